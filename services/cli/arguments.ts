@@ -1,0 +1,30 @@
+// Parsers for flag values. Commander puts the flag's name before each message.
+import { InvalidArgumentError } from 'commander';
+import { type Month, parseMonth } from '../../shared/mortgage/calendar.js';
+
+export function monthArgument(text: string): Month {
+  const month = parseMonth(text);
+  if (month === null) throw new InvalidArgumentError('Expected a month such as 2012-12.');
+  return month;
+}
+
+export const numberArgument =
+  (low: number, high: number) =>
+  (text: string): number => {
+    const value = text.trim() === '' ? NaN : Number(text);
+    if (!(value >= low && value <= high))
+      throw new InvalidArgumentError(`Expected a number from ${low} to ${high}.`);
+    return value;
+  };
+
+export const integerArgument =
+  (low: number, high: number) =>
+  (text: string): number => {
+    const value = /^-?\d+$/.test(text) ? Number(text) : NaN;
+    if (!(value >= low && value <= high))
+      throw new InvalidArgumentError(`Expected a whole number from ${low} to ${high}.`);
+    return value;
+  };
+
+/** For a flag that may be given more than once. */
+export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];

@@ -1,0 +1,19 @@
+import type { MarketObservation } from '../market/observation.js';
+import type { LoanEvent } from '../mortgage/loan.js';
+
+/** A row or message that was set aside. */
+export interface Rejection {
+  /** Such as `tape.csv line 212, note_rate`. */
+  place: string;
+  /** The cause and the mend, as whole sentences. */
+  reason: string;
+  /** The row as it was read. */
+  text: string;
+}
+
+/** A bounded slice of what the input files hold, in file order. */
+export interface FeedBatch {
+  loanEvents: LoanEvent[];
+  observations: MarketObservation[];
+  rejections: Rejection[];
+}

@@ -1,0 +1,30 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { type ErrorCode, messageOf, WoodheadError } from '../errors.js';
+import { type HazardModel, parseModel } from '../hazard/model.js';
+import { PRESETS } from '../hazard/presets.js';
+
+export function readJsonFile(path: string, code: ErrorCode): unknown {
+  try {
+    const bytes = readFileSync(path);
+    // Windows editors and shells add a byte-order mark, which the decoder drops, or save as UTF-16.
+    return JSON.parse(
+      new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes),
+    );
+  } catch (error) {
+    throw new WoodheadError(code, `${path} cannot be read as JSON: ${messageOf(error)}.`, { cause: error });
+  }
+}
+
+/** A preset by name, or a model file by path. */
+export function loadModel(nameOrPath: string): HazardModel {
+  const preset = PRESETS.get(nameOrPath);
+  if (preset) return preset;
+  if (!existsSync(nameOrPath)) {
+    const names = [...PRESETS.keys()].join(', ');
+    throw new WoodheadError(
+      'model',
+      `"${nameOrPath}" is neither a model file nor one of the presets: ${names}.`,
+    );
+  }
+  return parseModel(readJsonFile(nameOrPath, 'model'), nameOrPath);
+}

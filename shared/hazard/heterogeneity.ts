@@ -1,0 +1,50 @@
+// What a loan's survival says about its borrower, under each kind of unobserved heterogeneity.
+import type { ByRisk, HazardModel, ResidualRegression, Risk } from './model.js';
+
+export type LatentGroup = Extract<HazardModel['heterogeneity'], { kind: 'mass-point' }>['groups'][number];
+
+/**
+ * The ECML multiplier `exp(Mhat)`, where `Mhat = 1 - exp(-max(That, 0)^(1/p))` undoes the transform of the residual
+ * that W and duration to date predict (Deng and Quigley, equations A3 and A4, the branch for a positive residual).
+ */
+export function ecmlCorrection(
+  stage: ResidualRegression,
+  missedOpportunities: number,
+  durationQuarters: number,
+): number {
+  const transformed =
+    stage.constant + stage.missedOpportunities * missedOpportunities + stage.duration * durationQuarters;
+  return Math.exp(-Math.expm1(-(Math.max(transformed, 0) ** (1 / stage.power))));
+}
+
+/** The posterior mean of a gamma frailty; for a survivor, `1 / (1 - theta M)`. */
+export const frailtyCorrection = (variance: number, cumulativeHazard: number, events = 0): number =>
+  (1 + variance * events) / (1 + variance * cumulativeHazard);
+
+/** Each group's probability, given hazards summed without the groups' multipliers and the risk that ended the loan. */
+export function posteriorWeights(
+  groups: readonly LatentGroup[],
+  cumulative: ByRisk<number>,
+  endedBy: Risk | null,
+): number[] {
+  const logs = groups.map(
+    (group) =>
+      Math.log(group.share * (endedBy ? Math.max(group[endedBy], Number.MIN_VALUE * 1e20) : 1)) -
+      group.prepay * cumulative.prepay -
+      group.default * cumulative.default,
+  );
+  const largest = Math.max(...logs);
+  const weights = logs.map((log) => Math.exp(log - largest));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
+export const meanMultiplier = (
+  groups: readonly LatentGroup[],
+  weights: readonly number[],
+  risk: Risk,
+): number => groups.reduce((sum, group, i) => sum + weights[i] * group[risk], 0);
+
+/** The woodheads are the group that is slowest to prepay. */
+export const woodheadGroup = (groups: readonly LatentGroup[]): number =>
+  groups.reduce((slowest, group, i) => (group.prepay < groups[slowest].prepay ? i : slowest), 0);

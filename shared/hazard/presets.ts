@@ -1,0 +1,12 @@
+import type { HazardModel } from './model.js';
+import { BURNOUT, ECML, MASS_POINT, OPTIONS } from './published.js';
+
+/** The models that can be asked for by name. */
+export const PRESETS: ReadonlyMap<string, HazardModel> = new Map(
+  [OPTIONS, BURNOUT, MASS_POINT, ECML].map((model) => [model.name, model]),
+);
+
+export const DEFAULT_MODEL = ECML;
+
+/** Priced beside the default model until others are published. */
+export const DEFAULT_CHALLENGERS: readonly HazardModel[] = [OPTIONS, BURNOUT, MASS_POINT];

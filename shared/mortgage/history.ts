@@ -1,0 +1,153 @@
+import { ageInMonth, scheduledFactor } from './amortization.js';
+import { lastQuarterEndedBy, type Month, type Quarter, quarterOf } from './calendar.js';
+import { type LoanReport, type LoanStatus, type LoanTerms, maturityMonthOf, type Workout } from './loan.js';
+import { type LoanRecord, originalTerms } from './record.js';
+
+/** What can change during a loan's life and enter its hazards, as it stood from the end of `month`. */
+export interface Standing {
+  month: Month;
+  noteRatePercent: number;
+  termMonths: number;
+  creditScore: number | null;
+  bankruptcy: boolean;
+}
+
+/** A loan's reports up to a month, reduced to what the models and the pricer need. It depends on no market or model. */
+export interface LoanHistory {
+  loanId: string;
+  poolId: string;
+  terms: LoanTerms;
+  /** Each departure from the original terms, oldest first. */
+  changes: Standing[];
+  status: LoanStatus;
+  /** Null for a loan with no report, which is taken as alive and on schedule. */
+  reportMonth: Month | null;
+  /** The month of its exit or else its last report; with no report, the as-of month. Balances stand at its end. */
+  statusMonth: Month;
+  /** Unpaid principal, the deferred part included; 0 once the loan has ended. */
+  balance: number;
+  deferredBalance: number;
+  monthsDelinquent: number;
+  workout: Workout | null;
+  /** The first month in which the loan was being watched and could have ended; null if there was none. */
+  atRiskFromMonth: Month | null;
+  /** The first month at 90 or more days late outside forbearance. */
+  seriouslyLateMonth: Month | null;
+}
+
+/** A note is signed about two months before its first payment, when the loan's age is -1. */
+const AGE_AT_CLOSING = -1;
+
+export function openingStanding(terms: LoanTerms): Standing {
+  const { noteRatePercent, termMonths, creditScore } = terms;
+  return { month: 0, noteRatePercent, termMonths, creditScore, bankruptcy: false };
+}
+
+export const currentStanding = (history: LoanHistory): Standing =>
+  history.changes.at(-1) ?? openingStanding(history.terms);
+
+/** A quarter closes when the loan is seen alive at its end, or has ended in or after it. */
+export function lastClosedQuarter({ status, statusMonth }: LoanHistory): Quarter {
+  return status === 'active' ? lastQuarterEndedBy(statusMonth) : quarterOf(statusMonth);
+}
+
+/** The balance at the end of a later month if every payment is made and nothing more. */
+export function scheduledBalance(history: LoanHistory, month: Month): number {
+  if (month <= history.statusMonth) return history.balance;
+  const { noteRatePercent, termMonths } = currentStanding(history);
+  const { firstPaymentMonth } = history.terms;
+  const age = Math.max(ageInMonth(firstPaymentMonth, history.statusMonth), 0);
+  const paid = ageInMonth(firstPaymentMonth, month) - age;
+  const factor = scheduledFactor(noteRatePercent, termMonths - age, paid);
+  return factor === 0 ? 0 : (history.balance - history.deferredBalance) * factor + history.deferredBalance;
+}
+
+function moveTo(history: LoanHistory, month: Month): void {
+  history.balance = scheduledBalance(history, month);
+  history.deferredBalance = Math.min(history.deferredBalance, history.balance);
+  history.statusMonth = month;
+}
+
+function noteChanges(history: LoanHistory, report: LoanReport): void {
+  const held = currentStanding(history);
+  const { month, maturityMonth } = report;
+  const noteRatePercent = report.noteRatePercent ?? held.noteRatePercent;
+  const termMonths =
+    maturityMonth === null
+      ? held.termMonths
+      : Math.max(ageInMonth(history.terms.firstPaymentMonth, maturityMonth), 1);
+  const creditScore = report.creditScore ?? held.creditScore;
+  const bankruptcy = report.bankruptcy ?? held.bankruptcy;
+  const same =
+    noteRatePercent === held.noteRatePercent &&
+    termMonths === held.termMonths &&
+    creditScore === held.creditScore &&
+    bankruptcy === held.bankruptcy;
+  if (!same) history.changes.push({ month, noteRatePercent, termMonths, creditScore, bankruptcy });
+}
+
+function applyLiveReport(history: LoanHistory, report: LoanReport): void {
+  // A zero on a live loan is a masked balance, as in the agencies' first six months.
+  if (report.currentBalance) history.balance = report.currentBalance;
+  else moveTo(history, report.month);
+  history.statusMonth = report.month;
+  noteChanges(history, report);
+  history.deferredBalance = Math.min(report.deferredBalance ?? history.deferredBalance, history.balance);
+  // An unknown delinquency is not a cure.
+  history.monthsDelinquent = report.monthsDelinquent ?? history.monthsDelinquent;
+  history.workout = report.workout;
+  history.atRiskFromMonth ??= report.month + 1;
+  if (history.monthsDelinquent >= 3 && report.workout !== 'forbearance')
+    history.seriouslyLateMonth ??= report.month;
+}
+
+function end(history: LoanHistory, status: LoanStatus, month: Month): void {
+  const due = ageInMonth(history.terms.firstPaymentMonth, month) >= currentStanding(history).termMonths;
+  history.status = status === 'prepaid' && due ? 'matured' : status;
+  history.statusMonth = month;
+  history.balance = history.deferredBalance = history.monthsDelinquent = 0;
+  history.workout = null;
+}
+
+function newHistory(loanId: string, terms: LoanTerms): LoanHistory {
+  return {
+    loanId,
+    poolId: terms.poolId,
+    terms,
+    changes: [],
+    status: 'active',
+    reportMonth: null,
+    statusMonth: terms.firstPaymentMonth - 1,
+    balance: terms.originalBalance,
+    deferredBalance: 0,
+    monthsDelinquent: 0,
+    workout: null,
+    atRiskFromMonth: terms.observedFromMonth,
+    seriouslyLateMonth: null,
+  };
+}
+
+/**
+ * The loan as it was known at the end of `asOfMonth`; null if its terms have not arrived or it was not yet made.
+ * It ends at the first exit that no later report contradicts, so a gap is never an exit.
+ */
+export function historyOf(record: LoanRecord, asOfMonth: Month): LoanHistory | null {
+  const terms = originalTerms(record);
+  if (!terms) return null;
+  const history = newHistory(record.loanId, terms);
+  let exit: LoanReport | null = null;
+  for (const { value: report } of record.reports) {
+    if (report.month > asOfMonth) break;
+    history.reportMonth = report.month;
+    history.poolId = report.poolId ?? history.poolId;
+    if (report.status === 'active') applyLiveReport(history, report);
+    exit = report.status === 'active' ? null : (exit ?? report);
+  }
+  if (exit) end(history, exit.status, exit.month);
+  if (history.reportMonth !== null) return history;
+
+  if (ageInMonth(terms.firstPaymentMonth, asOfMonth) < AGE_AT_CLOSING) return null;
+  if (asOfMonth >= maturityMonthOf(terms)) end(history, 'matured', maturityMonthOf(terms));
+  else moveTo(history, asOfMonth);
+  return history;
+}

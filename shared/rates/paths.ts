@@ -1,0 +1,36 @@
+export const RATE_MODELS = ['dai-singleton', 'hull-white', 'lognormal'] as const;
+export type RateModelName = (typeof RATE_MODELS)[number];
+
+/** Paths come in this many independently randomised sets, whose spread gives the standard error. */
+export const REPLICATES = 8;
+
+/** Everything but the curve that decides a set of paths. The same specification always gives the same paths. */
+export interface PathSpecification {
+  rateModel: RateModelName;
+  /** Multiplies the model's volatilities; 0 is the forward curve. */
+  volatilityScale: number;
+  /** A multiple of `REPLICATES`. */
+  paths: number;
+  seed: number;
+  sampling: 'sobol' | 'pseudo-random';
+  /** The annual volatility of the house price index about its trend; 0 makes it deterministic. */
+  houseVolatilityPercent: number;
+  /** The correlation of its shocks with those of the 10-year yield. */
+  houseRateCorrelation: number;
+}
+
+/**
+ * Simulated monthly paths. The value for the end of month `t` (0 is today) on path `p` is at `t * pathCount + p`.
+ * Replicate `r` is the block of `pathCount / REPLICATES` paths that starts at `r * pathCount / REPLICATES`.
+ */
+export interface RatePaths {
+  pathCount: number;
+  /** The last `t`. */
+  months: number;
+  /** `exp(-integral of the short rate)`, with no spread. */
+  discount: Float64Array;
+  /** The path's 10-year zero-coupon yield less today's, in percent. */
+  tenYearChangePercent: Float64Array;
+  /** The log of the house price index over its trend, such that the ratio has mean 1; null when deterministic. */
+  houseShock: Float64Array | null;
+}

@@ -1,0 +1,21 @@
+import { join } from 'node:path';
+
+/**
+ * Whether a suite that needs something outside Node can run. A skip is announced, and is a failure when
+ * WOODHEAD_NO_SKIPS is set, as it is in CI.
+ */
+export function available(what, isPresent, remedy) {
+  if (isPresent) return true;
+  if (process.env.WOODHEAD_NO_SKIPS) throw new Error(`${what} is required here. ${remedy}`);
+  process.stderr.write(`\n*** SKIPPED: tests that need ${what}. ${remedy} ***\n`);
+  return false;
+}
+
+export const hasRealData = () =>
+  available(
+    'the real data files',
+    Boolean(process.env.WOODHEAD_DATA_DIR),
+    'Set WOODHEAD_DATA_DIR to their folder.',
+  );
+
+export const realData = (...parts) => join(process.env.WOODHEAD_DATA_DIR ?? '', ...parts);
