@@ -1,0 +1,150 @@
+// What every command that reads loan or market files shares: its flags, the reading, and what it tells a person.
+import { type Command, Option } from 'commander';
+import { WoodheadError } from '../../shared/errors.js';
+import type { FeedBatch } from '../../shared/formats/feed.js';
+import type { Inputs } from '../../shared/formats/inputs.js';
+import {
+  DATE_ORDERS,
+  DECIMAL_MARKS,
+  OBSERVED_FROM,
+  RATE_UNITS,
+  type ReadOptions,
+} from '../../shared/formats/options.js';
+import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
+import type { InputSummary } from '../../shared/formats/summary.js';
+import { MarketHistory } from '../../shared/market/history.js';
+import type { Month } from '../../shared/mortgage/calendar.js';
+import { addEvent, emptyRecord, type LoanRecord } from '../../shared/mortgage/record.js';
+import { monthArgument } from './arguments.js';
+import { counted, note, Progress, whole } from './output.js';
+
+const REJECTIONS_SHOWN = 5;
+
+/** The flags of `addInputOptions`, and the two that a command declares itself. */
+export interface InputFlags extends Omit<ReadOptions, 'mapping'> {
+  mapping?: string;
+  setAside?: string;
+  market?: string | string[];
+  asOf?: Month;
+}
+
+export interface Book {
+  records: Map<string, LoanRecord>;
+  market: MarketHistory;
+  latestReportMonth: Month | null;
+  summary: InputSummary;
+}
+
+export function addInputOptions(command: Command): Command {
+  const options = [
+    new Option('--set-aside <file>', 'keep every rejected row, with its place and reason, in this CSV file'),
+    new Option('--mapping <file>', 'JSON file that gives your words for our columns and statuses'),
+    new Option('--date-order <order>', 'how to read dates such as 01/02/24').choices(DATE_ORDERS),
+    new Option('--decimal <mark>', 'how to read numbers such as 1,234').choices(DECIMAL_MARKS),
+    new Option('--rate-unit <unit>', 'whether note rates are written 6.125 or 0.06125').choices(RATE_UNITS),
+    new Option('--encoding <name>', 'code page of text that is not Unicode, such as windows-1250'),
+    new Option('--sheet <name>', 'read only this worksheet of a workbook'),
+    new Option(
+      '--tape-month <YYYY-MM>',
+      'month of a tape that has no report month (default: --as-of)',
+    ).argParser(monthArgument),
+    new Option('--observed-from <start>', "since when a tape's loans were watched for exits").choices(
+      OBSERVED_FROM,
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('Reading files:'));
+  return command;
+}
+
+export async function readOptionsOf(flags: InputFlags): Promise<ReadOptions> {
+  const { encoding, dateOrder, decimal, rateUnit, sheet, observedFrom } = flags;
+  const mapping =
+    flags.mapping === undefined
+      ? undefined
+      : (await import('../../shared/formats/mapping-file.js')).loadMapping(flags.mapping);
+  return {
+    mapping,
+    encoding,
+    dateOrder,
+    decimal,
+    rateUnit,
+    sheet,
+    observedFrom,
+    tapeMonth: flags.tapeMonth ?? flags.asOf,
+  };
+}
+
+/** The batches of `--market` and INPUT..., with progress shown and `--set-aside` written as they are taken. */
+export async function openInputs(inputPaths: readonly string[], flags: InputFlags): Promise<Inputs> {
+  const { readInputs } = await import('../../shared/formats/inputs.js');
+  const paths = [flags.market ?? [], inputPaths].flat();
+  const inputs = readInputs(paths, await readOptionsOf(flags));
+  const { summary } = inputs;
+  async function* batches(): AsyncGenerator<FeedBatch> {
+    const setAside = flags.setAside === undefined ? null : new SetAsideFile(flags.setAside);
+    const progress = new Progress();
+    try {
+      for await (const batch of inputs) {
+        setAside?.write(batch.rejections);
+        progress.update(() => `Reading: ${counted(summary.rows, 'row')} so far`);
+        yield batch;
+      }
+    } finally {
+      progress.done();
+      setAside?.close();
+    }
+  }
+  return { summary, [Symbol.asyncIterator]: batches };
+}
+
+/** Reads INPUT... and `--market` into memory. */
+export async function loadBook(inputPaths: readonly string[], flags: InputFlags): Promise<Book> {
+  const inputs = await openInputs(inputPaths, flags);
+  const book: Book = {
+    records: new Map(),
+    market: new MarketHistory(),
+    latestReportMonth: null,
+    summary: inputs.summary,
+  };
+  for await (const { loanEvents, observations } of inputs) {
+    for (const observation of observations) book.market.add(observation);
+    for (const event of loanEvents) {
+      let record = book.records.get(event.loanId);
+      if (!record) book.records.set(event.loanId, (record = emptyRecord(event.loanId)));
+      addEvent(record, event);
+      if (event.report) book.latestReportMonth = Math.max(book.latestReportMonth ?? 0, event.report.month);
+    }
+  }
+  return book;
+}
+
+/** `--as-of`, or else the latest reported month, or else the latest month with a mortgage rate and a curve. */
+export function asOfMonthOf(
+  book: Pick<Book, 'market' | 'latestReportMonth'>,
+  asOf: Month | undefined,
+): Month {
+  const month = asOf ?? book.latestReportMonth ?? book.market.latestMonth();
+  if (month !== null) return month;
+  throw new WoodheadError(
+    'market',
+    'No loan has a report, and the market data lacks a mortgage rate or a Treasury curve, so there is no month to stand at. Give --market a folder that has both.',
+  );
+}
+
+/** Tells a person, on standard error, what was set aside, left out or assumed. */
+export function noteInputSummary(summary: InputSummary): void {
+  for (const { path, reason } of summary.skipped) note(`Skipped ${path}: ${reason}`);
+  for (const { path, notes } of summary.files) for (const text of notes) note(`${path}: ${text}`);
+  if (summary.loansWithoutPerformance > 0)
+    note(`Left out ${counted(summary.loansWithoutPerformance, 'loan')} with no performance row.`);
+  for (const { kind, count, balance } of summary.notModelled)
+    note(
+      `Left out ${counted(count, `${kind} loan`)} with a balance of ${whole(balance)}: only level-payment, fixed-rate first liens are modelled.`,
+    );
+  if (summary.setAside === 0) return;
+  note(`Set aside ${whole(summary.setAside)} of ${counted(summary.rows, 'row')}:`);
+  for (const { place, reason } of summary.rejections.slice(0, REJECTIONS_SHOWN))
+    note(`  ${place}: ${reason}`);
+  if (summary.setAside > REJECTIONS_SHOWN)
+    note(`  and ${whole(summary.setAside - REJECTIONS_SHOWN)} more. --set-aside FILE keeps them all.`);
+}

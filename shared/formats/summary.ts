@@ -1,0 +1,68 @@
+import type { Rejection } from './feed.js';
+
+export type FileKind =
+  | 'tape'
+  | 'fannie-acquisition'
+  | 'fannie-performance'
+  | 'fannie-single-file'
+  | 'freddie-origination'
+  | 'freddie-performance'
+  | 'market'
+  | 'panel';
+
+export type UnmodelledKind = 'adjustable-rate' | 'interest-only' | 'second-lien' | 'balloon';
+
+/** How one column was understood. */
+export interface ColumnReading {
+  /** As the file has it, or its position. */
+  header: string;
+  readAs: string;
+  /** Such as `fractions, multiplied by 100`. */
+  format: string;
+}
+
+export interface FileSummary {
+  /** With the member of an archive or the sheet of a workbook, when there is one. */
+  path: string;
+  kind: FileKind;
+  /** Such as `UTF-8, comma-separated`. */
+  format: string;
+  /** Rows of data: the sum of the three counts below. */
+  rows: number;
+  accepted: number;
+  setAside: number;
+  /** Sound rows that give nothing: loans that we do not model or that have no performance row, and blank values. */
+  leftOut: number;
+  columns: ColumnReading[];
+  unusedColumns: string[];
+  /** How the file was understood, where that is not plain. */
+  notes: string[];
+}
+
+/** What was read. It is complete once every batch has been taken. */
+export interface InputSummary {
+  files: FileSummary[];
+  skipped: { path: string; reason: string }[];
+  rows: number;
+  accepted: number;
+  setAside: number;
+  leftOut: number;
+  /** Loans of an agency pair that were left out for having no performance row. */
+  loansWithoutPerformance: number;
+  /** Loans that are never priced. The balance is the latest one given, or else the original one. */
+  notModelled: { kind: UnmodelledKind; count: number; balance: number }[];
+  /** The first of the rows that were set aside. */
+  rejections: Rejection[];
+}
+
+export const emptySummary = (): InputSummary => ({
+  files: [],
+  skipped: [],
+  rows: 0,
+  accepted: 0,
+  setAside: 0,
+  leftOut: 0,
+  loansWithoutPerformance: 0,
+  notModelled: [],
+  rejections: [],
+});
