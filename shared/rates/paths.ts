@@ -4,6 +4,11 @@ export type RateModelName = (typeof RATE_MODELS)[number];
 /** Paths come in this many independently randomised sets, whose spread gives the standard error. */
 export const REPLICATES = 8;
 
+export const MAX_PATHS = 65_536;
+
+/** A little beyond this, Dai-Singleton's long bonds have no finite price. */
+export const MAX_VOLATILITY_SCALE = 3;
+
 /** Everything but the curve that decides a set of paths. The same specification always gives the same paths. */
 export interface PathSpecification {
   rateModel: RateModelName;

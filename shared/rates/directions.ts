@@ -1,0 +1,61 @@
+// The few combinations of a path's monthly shocks that decide most of a mortgage's value.
+import { emptyPath, type RateModel } from './model.js';
+import { addMultiple, innerProduct } from './shocks.js';
+
+/** Directions end here whatever the horizon, so that a path does not depend on how far it is followed. */
+const SPAN_MONTHS = 360;
+
+/** By factor, the change in the 10-year yield and in the accrual at each month after a unit shock in month 1. */
+export function impulseResponses(model: RateModel): { longYield: Float64Array; accrual: Float64Array }[] {
+  return Array.from({ length: model.factors }, (_, factor) => {
+    const [up, down] = [0.5, -0.5].map((shock) => {
+      const [shocks, path] = [new Float64Array(SPAN_MONTHS * model.factors), emptyPath(SPAN_MONTHS)];
+      shocks[factor] = shock;
+      model.simulate(shocks, path);
+      return path;
+    });
+    return {
+      longYield: up.logLongBond.map((log, t) => (down.logLongBond[t] - log) / 10),
+      accrual: up.accrual.map((accrual, t) => accrual - down.accrual[t]),
+    };
+  });
+}
+
+function orthonormal(vectors: Float64Array[]): Float64Array[] {
+  const basis: Float64Array[] = [];
+  for (const vector of vectors) {
+    for (const unit of basis) addMultiple(vector, -innerProduct(unit, vector), unit);
+    const length = Math.sqrt(innerProduct(vector, vector));
+    basis.push(vector.map((value) => value / length));
+  }
+  return basis;
+}
+
+/** The gradient, with respect to every shock, of a weighted sum over months of a quantity with these responses. */
+function gradient(responses: Float64Array[], weightAt: (month: number) => number): Float64Array {
+  const weights = Float64Array.from({ length: SPAN_MONTHS + 1 }, (_, month) => weightAt(month));
+  return Float64Array.from({ length: SPAN_MONTHS * responses.length }, (_, i) =>
+    innerProduct(
+      weights.subarray(Math.floor(i / responses.length) + 1),
+      responses[i % responses.length].subarray(1),
+    ),
+  );
+}
+
+const LIFE_MONTHS = 72;
+
+/** Cosines in the share of a typical pool's life that has passed, weighted by the share that is left. */
+const wave = (order: number) => (month: number) => {
+  const left = Math.exp(-month / LIFE_MONTHS);
+  return left * Math.cos(order * Math.PI * (1 - left));
+};
+
+export function rateDirections(model: RateModel): Float64Array[] {
+  const responses = impulseResponses(model).map(({ accrual }) => accrual);
+  return orthonormal(Array.from({ length: 12 }, (_, order) => gradient(responses, wave(order))));
+}
+
+export function houseDirections(): Float64Array[] {
+  const step = new Float64Array(SPAN_MONTHS + 1).fill(1);
+  return orthonormal(Array.from({ length: 4 }, (_, order) => gradient([step], wave(order))));
+}

@@ -1,0 +1,144 @@
+import { WoodheadError } from '../errors.js';
+import type { DiscountCurve } from './curve.js';
+import { DaiSingleton } from './dai-singleton.js';
+import { houseDirections, impulseResponses, rateDirections } from './directions.js';
+import { HullWhite } from './hull-white.js';
+import { Lognormal } from './lognormal.js';
+import { emptyPath, LONG_TENOR_MONTHS, MONTH_YEARS, type RateModel } from './model.js';
+import {
+  MAX_PATHS,
+  MAX_VOLATILITY_SCALE,
+  type PathSpecification,
+  RATE_MODELS,
+  type RateModelName,
+  type RatePaths,
+  REPLICATES,
+} from './paths.js';
+import { drawShocks } from './shocks.js';
+
+export const DEFAULT_PATHS: PathSpecification = {
+  rateModel: 'dai-singleton',
+  volatilityScale: 1,
+  paths: 256,
+  seed: 1,
+  sampling: 'sobol',
+  houseVolatilityPercent: 0,
+  houseRateCorrelation: 0,
+};
+
+const MODELS: Record<RateModelName, new (volatilityScale: number) => RateModel> = {
+  'dai-singleton': DaiSingleton,
+  'hull-white': HullWhite,
+  lognormal: Lognormal,
+};
+
+const [RATE_STREAM, HOUSE_STREAM] = [1, 2];
+
+/** A log bond price over the 10-year tenor, as a yield in percent. */
+const LOG_PRICE_TO_PERCENT = -1200 / LONG_TENOR_MONTHS;
+
+function check(spec: PathSpecification): void {
+  const demand = (holds: boolean, name: string, value: unknown, expected: string) => {
+    if (!holds) throw new WoodheadError('usage', `The ${name} is ${String(value)}. Expected ${expected}.`);
+  };
+  const within = (name: string, value: number, low: number, high: number) =>
+    demand(value >= low && value <= high, name, value, `a number from ${low} to ${high}`);
+  const { rateModel, paths, seed } = spec;
+  demand(RATE_MODELS.includes(rateModel), 'rate model', rateModel, `one of ${RATE_MODELS.join(', ')}`);
+  within('number of paths', paths, REPLICATES, MAX_PATHS);
+  demand(paths % REPLICATES === 0, 'number of paths', paths, `a multiple of ${REPLICATES}`);
+  demand(seed >>> 0 === seed, 'seed', seed, `a whole number from 0 to ${2 ** 32 - 1}`);
+  within('volatility scale', spec.volatilityScale, 0, MAX_VOLATILITY_SCALE);
+  within('house price volatility', spec.houseVolatilityPercent, 0, 50);
+  within('correlation of house prices with rates', spec.houseRateCorrelation, -1, 1);
+}
+
+/** Paths shifted on to a curve that is zero everywhere: each discount factor has mean 1. */
+function simulateRates(spec: PathSpecification, months: number): RatePaths {
+  const model = new MODELS[spec.rateModel](spec.volatilityScale);
+  // Shocks are laid out by the unscaled model, so that a change of volatility keeps the same shocks.
+  const unscaled = new MODELS[spec.rateModel](1);
+  const logBonds = model.logBondPrices(months + LONG_TENOR_MONTHS);
+  const pathCount = spec.paths;
+  const discount = new Float64Array((months + 1) * pathCount);
+  const tenYearChangePercent = new Float64Array(discount.length);
+  const houses = spec.houseVolatilityPercent > 0 ? new HousePrices(spec, unscaled, months) : null;
+  const path = emptyPath(months);
+  let p = 0;
+  for (const shocks of drawShocks(spec, RATE_STREAM, rateDirections(unscaled), months * model.factors)) {
+    model.simulate(shocks, path);
+    for (let t = 0; t <= months; t++) {
+      const logForwardBond = logBonds[t + LONG_TENOR_MONTHS] - logBonds[t];
+      discount[t * pathCount + p] = Math.exp(-path.accrual[t] - logBonds[t]);
+      tenYearChangePercent[t * pathCount + p] = LOG_PRICE_TO_PERCENT * (path.logLongBond[t] - logForwardBond);
+    }
+    houses?.addPath(p, shocks);
+    p++;
+  }
+  return { pathCount, months, discount, tenYearChangePercent, houseShock: houses?.logRatios ?? null };
+}
+
+/** The house price index over its trend, as a driftless geometric Brownian motion. */
+class HousePrices {
+  readonly logRatios: Float64Array;
+  private readonly ownShocks: Iterator<Float64Array>;
+  /** The unit combination of a month's rate shocks that moves the 10-year yield. */
+  private readonly yieldWeights: number[];
+
+  constructor(
+    private readonly spec: PathSpecification,
+    model: RateModel,
+    private readonly months: number,
+  ) {
+    this.logRatios = new Float64Array((months + 1) * spec.paths);
+    this.ownShocks = drawShocks(spec, HOUSE_STREAM, houseDirections(), months);
+    const moves = impulseResponses(model).map(({ longYield }) => longYield[1]);
+    this.yieldWeights = moves.map((move) => move / Math.hypot(...moves));
+  }
+
+  addPath(p: number, rateShocks: Float64Array): void {
+    const { logRatios, yieldWeights } = this;
+    const { paths, houseVolatilityPercent, houseRateCorrelation: correlation } = this.spec;
+    const deviation = (houseVolatilityPercent / 100) * Math.sqrt(MONTH_YEARS);
+    const own: Float64Array = this.ownShocks.next().value;
+    for (let t = 0; t < this.months; t++) {
+      let shock = Math.sqrt(1 - correlation ** 2) * own[t];
+      for (let f = 0; f < yieldWeights.length; f++)
+        shock += correlation * yieldWeights[f] * rateShocks[t * yieldWeights.length + f];
+      logRatios[(t + 1) * paths + p] = logRatios[t * paths + p] + deviation * (shock - deviation / 2);
+    }
+  }
+}
+
+/**
+ * Paths of a rate model, shifted so that they reprice a curve (Brigo and Mercurio's deterministic shift, 2001).
+ * The shift only scales discount factors and adds to yields, so the random part is simulated once and kept.
+ */
+export class RateSimulator {
+  private unshifted: RatePaths | null = null;
+
+  constructor(readonly spec: PathSpecification) {
+    check(spec);
+  }
+
+  /** A path's early months are the same whatever `months` is. */
+  paths(curve: DiscountCurve, months: number): RatePaths {
+    if (!this.unshifted || this.unshifted.months < months) this.unshifted = simulateRates(this.spec, months);
+    const { pathCount } = this.unshifted;
+    const length = (months + 1) * pathCount;
+    const discount = this.unshifted.discount.slice(0, length);
+    const tenYearChangePercent = this.unshifted.tenYearChangePercent.slice(0, length);
+    const forwardYield = (t: number) =>
+      LOG_PRICE_TO_PERCENT * Math.log(curve.discount((t + LONG_TENOR_MONTHS) / 12) / curve.discount(t / 12));
+    const today = forwardYield(0);
+    for (let t = 1; t <= months; t++) {
+      const [price, drift] = [curve.discount(t / 12), forwardYield(t) - today];
+      for (let i = t * pathCount; i < (t + 1) * pathCount; i++) {
+        discount[i] *= price;
+        tenYearChangePercent[i] += drift;
+      }
+    }
+    const houseShock = this.unshifted.houseShock?.slice(0, length) ?? null;
+    return { pathCount, months, discount, tenYearChangePercent, houseShock };
+  }
+}
