@@ -1,0 +1,142 @@
+import { ageInMonth, scheduledFactor } from '../mortgage/amortization.js';
+import type { Month } from '../mortgage/calendar.js';
+import {
+  type LoanEvent,
+  type LoanReport,
+  type LoanTerms,
+  maturityMonthOf,
+  type Workout,
+} from '../mortgage/loan.js';
+import { Random } from '../rates/random.js';
+import type { Fate, FateSimulator } from './fate.js';
+import type { BookSpecification } from './specification.js';
+import { rounded, STREAM } from './streams.js';
+
+export const REPORTING = ['monthly', 'quarterly', 'outcomes'] as const;
+/** `outcomes` is a loan's last report alone, with one more for a modification or a 90-day default event. */
+export type Reporting = (typeof REPORTING)[number];
+
+/** Missed payments that are made up. */
+interface Lapse {
+  from: Month;
+  until: Month;
+  forborne: boolean;
+}
+
+const FORECLOSURE_MONTHS_LATE = 7;
+
+/** Lapses are more common at low scores, and tell nothing about the loan's fate. */
+function drawLapses(spec: BookSpecification, terms: LoanTerms, loanIndex: number): Lapse[] {
+  const random = new Random(spec.seed, STREAM.arrears, loanIndex);
+  const meanGapMonths = 200 * Math.exp(((terms.creditScore ?? 740) - 740) / 60);
+  const lapses: Lapse[] = [];
+  for (let month = terms.firstPaymentMonth - 1; ;) {
+    const from = month + Math.ceil(-meanGapMonths * Math.log(random.uniform()));
+    if (from > spec.lastMonth) return lapses;
+    const kind = random.uniform();
+    const months = kind < 0.78 ? 1 : kind < 0.94 ? 2 : 3 + random.below(7);
+    // Outside forbearance, a third missed payment would be a default event that the model did not draw.
+    const forborne = months >= 3 && (spec.model.defaultEvent.kind === '90-days' || random.uniform() < 0.4);
+    lapses.push({ from, until: from + months - 1, forborne });
+    month = from + months;
+  }
+}
+
+/** One simulated loan. What it reports in any month depends on the specification and its index alone. */
+export class SimulatedLoan {
+  readonly loanId: string;
+  /** The month of its first report: when it boards, or else the month before its first payment. */
+  readonly firstMonth: Month;
+  private readonly lapses: Lapse[];
+  private drawnFate: Fate | null = null;
+
+  constructor(
+    private readonly spec: BookSpecification,
+    private readonly index: number,
+    readonly terms: LoanTerms,
+    private readonly fates: FateSimulator,
+  ) {
+    this.loanId = `S${String(index + 1).padStart(9, '0')}`;
+    this.firstMonth = Math.max(terms.firstPaymentMonth - 1, spec.boardingMonth ?? 0);
+    this.lapses = drawLapses(spec, terms, index);
+  }
+
+  /** Drawn when first needed, which for a book of first reports is never. */
+  get fate(): Fate {
+    return (this.drawnFate ??= this.fates.draw(this.terms, this.index, this.firstMonth));
+  }
+
+  /** Oldest first. The first event carries the terms. */
+  events(reporting: Reporting): LoanEvent[] {
+    const { firstMonth } = this;
+    if (firstMonth === this.spec.lastMonth) return [this.event(firstMonth, this.terms)];
+    const lastMonth = Math.min(this.fate.exit?.month ?? Infinity, this.spec.lastMonth);
+    const { modification, arrears } = this.fate;
+    const months: Month[] = [];
+    for (let month = firstMonth; month < lastMonth; month++) {
+      const isNews =
+        month === modification?.month ||
+        (month - 2 === arrears?.from && this.spec.model.defaultEvent.kind === '90-days');
+      const isDue =
+        reporting === 'monthly' || (reporting === 'quarterly' && (month % 3 === 2 || month === firstMonth));
+      if (isDue || isNews) months.push(month);
+    }
+    const terms =
+      reporting === 'outcomes' ? { ...this.terms, observedFromMonth: firstMonth + 1 } : this.terms;
+    return [...months, lastMonth].map((month, i) => this.event(month, i === 0 ? terms : null));
+  }
+
+  /** Its monthly report, with its terms if it is the first; null before it joins and after it has ended. */
+  eventIn(month: Month): LoanEvent | null {
+    if (month === this.firstMonth) return this.event(month, this.terms);
+    const reports = month > this.firstMonth && month <= (this.fate.exit?.month ?? Infinity);
+    return reports ? this.event(month, null) : null;
+  }
+
+  private event(month: Month, terms: LoanTerms | null): LoanEvent {
+    return { loanId: this.loanId, revision: 0, terms, report: this.report(month) };
+  }
+
+  private report(month: Month): LoanReport {
+    const fate = month > this.firstMonth ? this.fate : null;
+    const status = fate?.exit?.month === month ? fate.exit.status : 'active';
+    const modification = fate?.modification && fate.modification.month <= month ? fate.modification : null;
+    const [monthsDelinquent, workout] = status === 'active' ? this.lateness(month, fate) : [0, null];
+    return {
+      month,
+      status,
+      poolId: null,
+      currentBalance: status === 'active' ? this.balanceAfter(month - monthsDelinquent, modification) : 0,
+      deferredBalance: null,
+      noteRatePercent: modification?.noteRatePercent ?? null,
+      maturityMonth: modification && maturityMonthOf({ ...this.terms, ...modification }),
+      monthsDelinquent,
+      workout,
+      creditScore: null,
+      bankruptcy: null,
+    };
+  }
+
+  private lateness(month: Month, fate: Fate | null): [number, Workout | null] {
+    if (fate?.arrears && month >= fate.arrears.from && month <= fate.arrears.until) {
+      const months = month - fate.arrears.from + 1;
+      return [months, months >= FORECLOSURE_MONTHS_LATE ? 'foreclosure' : null];
+    }
+    const lapse = this.lapses.find(({ from, until }) => month >= from && month <= until);
+    return lapse ? [month - lapse.from + 1, lapse.forborne ? 'forbearance' : null] : [0, null];
+  }
+
+  /** The balance once the payment due in `month` is made. A modified loan re-amortises what it then owed. */
+  private balanceAfter(month: Month, modification: Fate['modification']): number {
+    const { originalBalance, noteRatePercent, termMonths, firstPaymentMonth } = this.terms;
+    const age = ageInMonth(firstPaymentMonth, Math.min(month, modification?.month ?? month));
+    const later = modification
+      ? scheduledFactor(
+          modification.noteRatePercent,
+          modification.termMonths - age,
+          month - modification.month,
+        )
+      : 1;
+    return rounded(originalBalance * scheduledFactor(noteRatePercent, termMonths, age) * later, 2);
+  }
+}
