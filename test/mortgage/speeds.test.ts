@@ -1,0 +1,72 @@
+// Published figures are from the Bond Market Association's Standard Formulas (1999), by page.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  annualRatePercent,
+  cdrOfSda,
+  cprOfPsa,
+  monthlyPercentAt,
+  monthlyRatePercent,
+  psaOfCpr,
+  sdaOfCdr,
+  speedsFromFactors,
+} from '../../shared/mortgage/speeds.js';
+
+const pool = (originalFace, remainingMonths, ageMonths, startFactor, endFactor) => ({
+  originalFace,
+  grossCouponPercent: 9.5,
+  remainingMonths,
+  ageMonths,
+  startFactor,
+  endFactor,
+});
+
+test('two factors a month apart give the published SMM, CPR and PSA (SF-8)', () => {
+  const speeds = speedsFromFactors([pool(1, 344, 16, 0.85150625, 0.84732282)], 1);
+  expect(speeds.scheduledBalance).toBeCloseTo(0.85102709, 8);
+  expect(speeds.smmPercent).toBeCloseTo(0.43527, 5);
+  expect(speeds.cprPercent).toBeCloseTo(5.1, 4);
+  expect(speeds.psaPercent).toBeCloseTo(150, 2);
+});
+
+test('two pools over six months give the published average speeds (SF-13)', () => {
+  const speeds = speedsFromFactors(
+    [pool(1e6, 349, 11, 0.86925218, 0.84732282), pool(2e6, 359, 1, 0.99950812, 0.9829023)],
+    6,
+  );
+  expect(speeds.actualBalance).toBeCloseTo(2813127.42, 2);
+  expect(speeds.scheduledBalance).toBeCloseTo(2859330.23, 2);
+  expect(speeds.smmPercent).toBeCloseTo(0.271142, 6);
+  expect(speeds.cprPercent).toBeCloseTo(3.2056, 4);
+  expect(speeds.psaPercent).toBeCloseTo(212.02, 2);
+});
+
+test('a pool that pays less than its schedule has a negative speed', () => {
+  const speeds = speedsFromFactors([pool(1, 300, 60, 0.5, 0.5)], 1);
+  expect(speeds.cprPercent).toBeLessThan(0);
+  expect(speeds.psaPercent).toBeCloseTo(speeds.cprPercent / 0.06, 6);
+});
+
+test('the PSA and SDA curves turn where the standard says, and stop at 100%', () => {
+  const near = (values) => values.map((value) => expect.closeTo(value, 10));
+  expect([0, 1, 15, 30, 200].map((month) => cprOfPsa(100, month))).toEqual(near([0.2, 0.2, 3, 6, 6]));
+  expect([1, 30, 60, 61, 120, 300].map((month) => cdrOfSda(100, month))).toEqual(
+    near([0.02, 0.6, 0.6, 0.5905, 0.03, 0.03]),
+  );
+  expect(monthlyPercentAt({ kind: 'psa', percent: 5000 }, 30)).toBe(100);
+});
+
+test('each conversion undoes its opposite', () => {
+  fc.assert(
+    fc.property(
+      fc.double({ min: 0, max: 99, noNaN: true }),
+      fc.integer({ min: 0, max: 480 }),
+      (percent, month) => {
+        expect(annualRatePercent(monthlyRatePercent(percent))).toBeCloseTo(percent, 9);
+        expect(cprOfPsa(psaOfCpr(percent, month), month)).toBeCloseTo(percent, 9);
+        expect(cdrOfSda(sdaOfCdr(percent, month), month)).toBeCloseTo(percent, 9);
+      },
+    ),
+    { seed: 1 },
+  );
+});
