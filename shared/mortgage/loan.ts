@@ -57,6 +57,8 @@ export interface LoanEvent {
   revision: number;
   terms: LoanTerms | null;
   report: LoanReport | null;
+  /** The month for which the terms are stated, when no report says so. Absent for an origination record. */
+  termsMonth?: Month | null;
 }
 
 export const maturityMonthOf = (terms: LoanTerms): Month => terms.firstPaymentMonth + terms.termMonths - 1;

@@ -60,8 +60,9 @@ function addReport({ reports }: LoanRecord, report: Revised<LoanReport>): boolea
 }
 
 /** Adds the event to the record, and says whether the record changed. */
-export function addEvent(record: LoanRecord, { revision, terms, report }: LoanEvent): boolean {
-  const termsChanged = terms !== null && addTerms(record, { revision, value: terms }, report?.month ?? 0);
+export function addEvent(record: LoanRecord, { revision, terms, report, termsMonth }: LoanEvent): boolean {
+  const termsChanged =
+    terms !== null && addTerms(record, { revision, value: terms }, report?.month ?? termsMonth ?? 0);
   const reportChanged = report !== null && addReport(record, { revision, value: report });
   return termsChanged || reportChanged;
 }
