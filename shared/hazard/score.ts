@@ -76,6 +76,12 @@ export function cumulativeHazards(
   };
 }
 
+/** A survivor's hazard over a quarter with the frailty integrated out: its correction falls as the quarter passes. */
+function frailHazard(variance: number, cumulativeHazard: number, hazard: number): number {
+  const corrected = hazard * frailtyCorrection(variance, cumulativeHazard);
+  return variance === 0 ? corrected : Math.log1p(variance * corrected) / variance;
+}
+
 /** Receives a row's index and the probabilities of each exit in it, given survival until then. */
 export type QuarterVisitor = (index: number, prepayProbability: number, defaultProbability: number) => void;
 
@@ -107,10 +113,14 @@ export function forecastQuarters(
         defaults += weights[g] * exitProbability(group.default * fail, group.prepay * prepay);
       });
       visit(index, prepays, defaults);
+    } else if (heterogeneity.kind === 'frailty') {
+      const hp = frailHazard(heterogeneity.variance.prepay, cumulative.prepay, prepay);
+      const hd = frailHazard(heterogeneity.variance.default, cumulative.default, fail);
+      visit(index, exitProbability(hp, hd), exitProbability(hd, hp));
     } else {
       const missed = quarters.values[index * ROW_LENGTH + SLOT.missedOpportunities];
-      const hp = prepay * correctionOf(compiled, 'prepay', missed, index, cumulative.prepay, 0);
-      const hd = fail * correctionOf(compiled, 'default', missed, index, cumulative.default, 0);
+      const hp = prepay * compiled.ecmlCorrection('prepay', missed, index);
+      const hd = fail * compiled.ecmlCorrection('default', missed, index);
       visit(index, exitProbability(hp, hd), exitProbability(hd, hp));
     }
     cumulative.prepay += prepay;
