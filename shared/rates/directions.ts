@@ -1,6 +1,7 @@
 // The few combinations of a path's monthly shocks that decide most of a mortgage's value.
 import { emptyPath, type RateModel } from './model.js';
-import { addMultiple, innerProduct } from './shocks.js';
+import { SOBOL_DIMENSIONS } from './sobol.js';
+import { innerProduct, orthonormal } from './vectors.js';
 
 /** Directions end here whatever the horizon, so that a path does not depend on how far it is followed. */
 const SPAN_MONTHS = 360;
@@ -21,16 +22,6 @@ export function impulseResponses(model: RateModel): { longYield: Float64Array; a
   });
 }
 
-function orthonormal(vectors: Float64Array[]): Float64Array[] {
-  const basis: Float64Array[] = [];
-  for (const vector of vectors) {
-    for (const unit of basis) addMultiple(vector, -innerProduct(unit, vector), unit);
-    const length = Math.sqrt(innerProduct(vector, vector));
-    basis.push(vector.map((value) => value / length));
-  }
-  return basis;
-}
-
 /** The gradient, with respect to every shock, of a weighted sum over months of a quantity with these responses. */
 function gradient(responses: Float64Array[], weightAt: (month: number) => number): Float64Array {
   const weights = Float64Array.from({ length: SPAN_MONTHS + 1 }, (_, month) => weightAt(month));
@@ -42,7 +33,8 @@ function gradient(responses: Float64Array[], weightAt: (month: number) => number
   );
 }
 
-const LIFE_MONTHS = 72;
+/** The mean life that weights the months. The pricing error barely moves between 3 and 6 years. */
+const LIFE_MONTHS = 48;
 
 /** Cosines in the share of a typical pool's life that has passed, weighted by the share that is left. */
 const wave = (order: number) => (month: number) => {
@@ -50,9 +42,12 @@ const wave = (order: number) => (month: number) => {
   return left * Math.cos(order * Math.PI * (1 - left));
 };
 
+/** The first is a pool's discounting over its whole life, and each later one a finer contrast of early with late. */
 export function rateDirections(model: RateModel): Float64Array[] {
   const responses = impulseResponses(model).map(({ accrual }) => accrual);
-  return orthonormal(Array.from({ length: 12 }, (_, order) => gradient(responses, wave(order))));
+  return orthonormal(
+    Array.from({ length: SOBOL_DIMENSIONS }, (_, order) => gradient(responses, wave(order))),
+  );
 }
 
 export function houseDirections(): Float64Array[] {

@@ -1,10 +1,11 @@
 import { WoodheadError } from '../errors.js';
 import type { DiscountCurve } from './curve.js';
 import { DaiSingleton } from './dai-singleton.js';
-import { houseDirections, impulseResponses, rateDirections } from './directions.js';
+import { rateDirections } from './directions.js';
+import { HousePrices } from './house-prices.js';
 import { HullWhite } from './hull-white.js';
 import { Lognormal } from './lognormal.js';
-import { emptyPath, LONG_TENOR_MONTHS, MONTH_YEARS, type RateModel } from './model.js';
+import { emptyPath, LONG_TENOR_MONTHS, type RateModel } from './model.js';
 import {
   MAX_PATHS,
   MAX_VOLATILITY_SCALE,
@@ -32,7 +33,7 @@ const MODELS: Record<RateModelName, new (volatilityScale: number) => RateModel> 
   lognormal: Lognormal,
 };
 
-const [RATE_STREAM, HOUSE_STREAM] = [1, 2];
+const RATE_STREAM = 1;
 
 /** A log bond price over the 10-year tenor, as a yield in percent. */
 const LOG_PRICE_TO_PERCENT = -1200 / LONG_TENOR_MONTHS;
@@ -76,38 +77,6 @@ function simulateRates(spec: PathSpecification, months: number): RatePaths {
     p++;
   }
   return { pathCount, months, discount, tenYearChangePercent, houseShock: houses?.logRatios ?? null };
-}
-
-/** The house price index over its trend, as a driftless geometric Brownian motion. */
-class HousePrices {
-  readonly logRatios: Float64Array;
-  private readonly ownShocks: Iterator<Float64Array>;
-  /** The unit combination of a month's rate shocks that moves the 10-year yield. */
-  private readonly yieldWeights: number[];
-
-  constructor(
-    private readonly spec: PathSpecification,
-    model: RateModel,
-    private readonly months: number,
-  ) {
-    this.logRatios = new Float64Array((months + 1) * spec.paths);
-    this.ownShocks = drawShocks(spec, HOUSE_STREAM, houseDirections(), months);
-    const moves = impulseResponses(model).map(({ longYield }) => longYield[1]);
-    this.yieldWeights = moves.map((move) => move / Math.hypot(...moves));
-  }
-
-  addPath(p: number, rateShocks: Float64Array): void {
-    const { logRatios, yieldWeights } = this;
-    const { paths, houseVolatilityPercent, houseRateCorrelation: correlation } = this.spec;
-    const deviation = (houseVolatilityPercent / 100) * Math.sqrt(MONTH_YEARS);
-    const own: Float64Array = this.ownShocks.next().value;
-    for (let t = 0; t < this.months; t++) {
-      let shock = Math.sqrt(1 - correlation ** 2) * own[t];
-      for (let f = 0; f < yieldWeights.length; f++)
-        shock += correlation * yieldWeights[f] * rateShocks[t * yieldWeights.length + f];
-      logRatios[(t + 1) * paths + p] = logRatios[t * paths + p] + deviation * (shock - deviation / 2);
-    }
-  }
 }
 
 /**

@@ -16,10 +16,6 @@ const JOE_KUO = [
   [7, 1, 1, 7, 11, 19],
   [11, 1, 1, 5, 1, 1],
   [13, 1, 1, 1, 3, 11],
-  [14, 1, 3, 5, 5, 31],
-  [1, 1, 3, 3, 9, 7, 49],
-  [13, 1, 1, 1, 15, 21, 21],
-  [16, 1, 3, 1, 13, 27, 49],
 ];
 
 const BITS = 30;
@@ -58,10 +54,13 @@ function scramble(digits: number, key: number): number {
   return digits ^ flips;
 }
 
-/** The first `count` Sobol points, scrambled: each is uniform on the open unit cube, and together they stay even. */
-export function scrambledSobol(count: number, dimensions: number, random: Random): number[][] {
-  const keys = Array.from({ length: dimensions }, () => random.word());
-  return Array.from({ length: count }, (_, index) =>
-    keys.map((key, dimension) => (scramble(sobolDigits(index, dimension), key) + 0.5) / 2 ** BITS),
-  );
+/** By dimension, the first `count` Sobol points scrambled: each is uniform on the open cube, and together they stay even. */
+export function scrambledSobol(count: number, dimensions: number, random: Random): Float64Array[] {
+  return Array.from({ length: dimensions }, (_, dimension) => {
+    const key = random.word();
+    return Float64Array.from(
+      { length: count },
+      (_, index) => (scramble(sobolDigits(index, dimension), key) + 0.5) / 2 ** BITS,
+    );
+  });
 }

@@ -1,6 +1,6 @@
 // Published figures are from the Bond Market Association's Standard Formulas (1999), by page.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   annualRatePercent,
   cdrOfSda,
@@ -11,6 +11,7 @@ import {
   sdaOfCdr,
   speedsFromFactors,
 } from '../../shared/mortgage/speeds.js';
+import { woodhead, woodheadJson } from '../support/cli.js';
 
 const pool = (originalFace, remainingMonths, ageMonths, startFactor, endFactor) => ({
   originalFace,
@@ -69,4 +70,32 @@ test('each conversion undoes its opposite', () => {
     ),
     { seed: 1 },
   );
+});
+
+describe('woodhead speeds', () => {
+  const GINNIE = ['speeds', '--coupon', '9.5', '--net-coupon', '9', '--psa', '150', '--delay', '14'];
+
+  test('prints the published yield, and finds the price again from it (SF-51)', async () => {
+    expect((await woodhead(GINNIE)).stdout).toMatch(/Bond-equivalent yield, % +9\.10675\n/);
+    const { measures } = await woodheadJson([...GINNIE, '--settlement-days', '7', '--yield', '9.10644']);
+    expect(measures.price).toBeCloseTo(100, 4);
+  });
+
+  test('exports a row for each remaining month', async () => {
+    const lines = (await woodhead([...GINNIE, '--age', '3', '--csv'])).stdout.trim().split('\n');
+    expect(lines).toHaveLength(358);
+    expect(lines[0]).toMatch(/^month,smm_percent,.*,cash_flow$/);
+  });
+
+  test.each([
+    [['--cpr', '6'], /cannot be used with/],
+    [['--age', '360'], /leaves no payments/],
+    [['--net-coupon', '10'], /more than the 9.5/],
+    [['--mdr', '100', '--severity', '100', '--no-advances'], /No yield/],
+  ])('refuses %j and says why', async (flags, message) => {
+    expect(await woodhead([...GINNIE, ...flags])).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(message),
+    });
+  });
 });

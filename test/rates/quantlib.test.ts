@@ -1,0 +1,89 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { HULL_WHITE } from '../../shared/rates/hull-white.js';
+import { DEFAULT_PATHS, RateSimulator } from '../../shared/rates/simulator.js';
+import { SOBOL_DIMENSIONS, sobolDigits } from '../../shared/rates/sobol.js';
+import { available } from '../support/needs.js';
+import { curveOf } from './curves.js';
+import { mean } from './statistics.js';
+
+const python = ['/usr/bin/python3', 'python3'].find(
+  (command) => spawnSync(command, ['-c', 'import QuantLib']).status === 0,
+);
+
+function askQuantLib(script, input) {
+  const program = `import json, sys, QuantLib as ql\ngiven = json.load(sys.stdin)\n${script}\nprint(json.dumps(answer))`;
+  return JSON.parse(
+    execFileSync(python, ['-c', program], { input: JSON.stringify(input), encoding: 'utf8' }),
+  );
+}
+
+const BOND_OPTIONS = `
+today = ql.Date(1, 1, 2001)
+ql.Settings.instance().evaluationDate = today
+dates = [today + 365 * year for year in range(len(given['discounts']))]
+curve = ql.YieldTermStructureHandle(ql.DiscountCurve(dates, given['discounts'], ql.Actual365Fixed()))
+model = ql.HullWhite(curve, given['reversion'], given['volatility'])
+index = ql.IborIndex('ten-year', ql.Period(3650, ql.Days), 0, ql.USDCurrency(), ql.NullCalendar(),
+                     ql.Unadjusted, False, ql.Actual365Fixed(), curve)
+answer = []
+for option in given['options']:
+    # A floor on one ten-year period is a call on its zero-coupon bond, and a cap is a put.
+    start, end, strike = dates[option['years']], dates[option['years'] + 10], option['strike']
+    leg = ql.IborLeg([strike], ql.Schedule([start, end]), index)
+    contract = (ql.Floor if option['side'] > 0 else ql.Cap)(leg, [(1 / strike - 1) / 10])
+    contract.setPricingEngine(ql.AnalyticCapFloorEngine(model, curve))
+    answer.append(contract.NPV())`;
+
+describe.skipIf(!available('QuantLib', python !== undefined, "Install Debian's quantlib-python."))(
+  'QuantLib',
+  () => {
+    test.each(['steep', 'inverted'])(
+      'prices Hull-White options on a 10-year bond as our paths do, on the %s curve',
+      (name) => {
+        const curve = curveOf(name);
+        const options = [1, 5, 15].flatMap((years) =>
+          [
+            [1, 1],
+            [1, 1.03],
+            [-1, 1],
+            [-1, 0.97],
+          ].map(([side, moneyness]) => ({
+            years,
+            side,
+            strike: (moneyness * curve.discount(years + 10)) / curve.discount(years),
+          })),
+        );
+        const discounts = Array.from({ length: 31 }, (_, years) => curve.discount(years));
+        const theirs = askQuantLib(BOND_OPTIONS, { ...HULL_WHITE, discounts, options });
+        const paths = new RateSimulator({ ...DEFAULT_PATHS, rateModel: 'hull-white', paths: 16_384 }).paths(
+          curve,
+          180,
+        );
+
+        options.forEach(({ years, side, strike }, i) => {
+          const payoffs = Array.from({ length: paths.pathCount }, (_, p) => {
+            const at = 12 * years * paths.pathCount + p;
+            const bond = Math.exp(-(curve.zeroRatePercent(10) + paths.tenYearChangePercent[at]) / 10);
+            return paths.discount[at] * Math.max(side * (bond - strike), 0);
+          });
+          expect(Math.abs(mean(payoffs) / theirs[i] - 1)).toBeLessThan(0.02);
+        });
+      },
+    );
+
+    test('generates the same Sobol points', () => {
+      const script = `
+points = ql.SobolRsg(given, 0, ql.SobolRsg.JoeKuoD6)
+answer = [list(points.nextSequence().value()) for _ in range(1023)]`;
+      // QuantLib skips point 0 and walks the rest in Gray-code order.
+      const ours = Array.from({ length: 1023 }, (_, i) =>
+        Array.from(
+          { length: SOBOL_DIMENSIONS },
+          (_, dimension) => sobolDigits((i + 1) ^ ((i + 1) >> 1), dimension) / 2 ** 30,
+        ),
+      );
+      expect(ours).toEqual(askQuantLib(script, SOBOL_DIMENSIONS));
+    });
+  },
+);
