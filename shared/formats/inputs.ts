@@ -1,18 +1,161 @@
+// Reads loan and market files, in any mixture and order, as a stream of events.
 import { WoodheadError } from '../errors.js';
+import type { MarketObservation } from '../market/observation.js';
+import { problemWithObservation } from '../market/validation.js';
+import { Fault } from './cells/fault.js';
 import type { FeedBatch } from './feed.js';
+import type { InputFile, LoanFile, MarketFile } from './input-file.js';
+import { LoanEvents } from './loans/loan-events.js';
 import type { ReadOptions } from './options.js';
-import { emptySummary, type InputSummary } from './summary.js';
+import { recognise } from './recognise.js';
+import { nextRevision } from './revision.js';
+import { emptySummary, type FileSummary, type InputSummary } from './summary.js';
+import { Workspace } from './table/bytes.js';
+import type { Stray } from './table/grid.js';
+import { isStray, Sources } from './table/sources.js';
 
+const REJECTIONS_KEPT = 100;
+const BATCH_RECORDS = 2000;
+
+/** To be iterated once. */
 export interface Inputs extends AsyncIterable<FeedBatch> {
   readonly summary: InputSummary;
 }
 
+function unusable(path: string, strays: readonly Stray[]): WoodheadError {
+  const reasons = strays.slice(0, 5).map(({ label, reason }) => `${label}: ${reason}`);
+  return new WoodheadError(
+    'input',
+    (strays.length > 1 ? [`${path} holds no loan or market data.`, ...reasons] : reasons).join('\n'),
+  );
+}
+
+/** Every file is recognised before any is read, so that a mistake in the last one stops a feed before it has begun. */
+async function filesAt(
+  paths: readonly string[],
+  options: ReadOptions,
+  workspace: Workspace,
+  summary: InputSummary,
+) {
+  const sources = new Sources(workspace, options);
+  const files: (LoanFile | MarketFile)[] = [];
+  for (const path of paths) {
+    const [found, strays] = [await sources.at(path), [] as Stray[]];
+    for (const item of found) {
+      const file = isStray(item) ? item : await recognise(item, options);
+      if (isStray(file)) strays.push(file);
+      else files.push(file);
+    }
+    if (strays.length > 0 && strays.length === found.length) throw unusable(path, strays);
+    for (const { label, reason } of strays) summary.skipped.push({ path: label, reason });
+  }
+  return files;
+}
+
+function addObservations(observations: MarketObservation[], batch: FeedBatch): boolean | Fault {
+  for (const observation of observations) {
+    observation.revision = nextRevision();
+    const problem = problemWithObservation(observation);
+    if (problem !== null) return new Fault(problem);
+  }
+  batch.observations.push(...observations);
+  return observations.length > 0;
+}
+
+const emptyBatch = (): FeedBatch => ({ loanEvents: [], observations: [], rejections: [] });
+const sizeOf = (batch: FeedBatch): number =>
+  batch.loanEvents.length + batch.observations.length + batch.rejections.length;
+
+/** `add` puts what a row holds in the batch, and says whether there was anything. */
+async function* batchesOf<T>(
+  file: InputFile<T>,
+  summary: InputSummary,
+  add: (row: T, batch: FeedBatch) => boolean | Fault,
+): AsyncGenerator<FeedBatch> {
+  const { table, kind } = file;
+  const counts = { rows: 0, accepted: 0, setAside: 0, leftOut: 0 };
+  let batch = emptyBatch();
+  for await (const reads of file.rows()) {
+    for (const { row, result } of reads) {
+      const outcome = result instanceof Fault ? result : add(result, batch);
+      if (typeof outcome === 'object') {
+        const rejection = table.rejection(row, outcome);
+        batch.rejections.push(rejection);
+        if (summary.rejections.length < REJECTIONS_KEPT) summary.rejections.push(rejection);
+        counts.setAside++;
+      } else if (outcome) counts.accepted++;
+      else counts.leftOut++;
+      if (sizeOf(batch) < BATCH_RECORDS) continue;
+      yield batch;
+      batch = emptyBatch();
+    }
+    counts.rows += reads.length;
+    summary.rows += reads.length;
+  }
+  for (const count of ['accepted', 'setAside', 'leftOut'] as const) summary[count] += counts[count];
+  const { label: path, format } = table.grid;
+  summary.files.push({
+    path,
+    kind,
+    format,
+    ...counts,
+    columns: table.readings(),
+    unusedColumns: table.unusedHeaders(),
+    footerLines: table.footer,
+    notes: [...table.notes],
+  });
+  if (sizeOf(batch) > 0) yield batch;
+}
+
+/** A bad row stops nothing, but loans or a market of bad rows alone are nothing to go on with. */
+function refuseIfNothingRead(files: readonly FileSummary[], { rejections }: InputSummary): void {
+  if (files.length === 0 || files.some(({ rows, setAside }) => rows > setAside)) return;
+  const first = rejections.find(({ place }) => place.startsWith(files[0].path));
+  throw new WoodheadError(
+    'input',
+    `No row of ${files[0].path} can be used.${first ? ` ${first.place}: ${first.reason}` : ''}`,
+  );
+}
+
+async function* readAll(
+  paths: readonly string[],
+  options: ReadOptions,
+  summary: InputSummary,
+): AsyncGenerator<FeedBatch> {
+  const workspace = new Workspace();
+  try {
+    const files = await filesAt(paths, options, workspace, summary);
+    const loanFiles = files.filter((file) => file.holds === 'loans');
+    const loans = new LoanEvents(loanFiles);
+    const readLoans = (file: LoanFile) =>
+      batchesOf(file, summary, (row, batch) => loans.add(row, file, batch.loanEvents));
+    await loans.findUnmodelled();
+    for (const file of files.filter((file) => file.holds === 'observations'))
+      yield* batchesOf(file, summary, addObservations);
+    for (const file of loanFiles.filter((file) => !loans.isReadLast(file))) yield* readLoans(file);
+    await loans.findPairs();
+    for (const file of loanFiles.filter((file) => loans.isReadLast(file))) yield* readLoans(file);
+    summary.loansWithoutPerformance = loans.loansWithoutPerformance;
+    summary.notModelled = loans.notModelled();
+  } finally {
+    await workspace.close();
+  }
+  refuseIfNothingRead(
+    summary.files.filter(({ kind }) => kind !== 'market'),
+    summary,
+  );
+  refuseIfNothingRead(
+    summary.files.filter(({ kind }) => kind === 'market'),
+    summary,
+  );
+}
+
+/**
+ * Market files come first, then loan files in the order given, then the origination half of any agency pair.
+ * Throws `input`, from the first batch on, for a path with nothing of ours or a file that is ambiguous.
+ */
 export function readInputs(paths: readonly string[], options: ReadOptions = {}): Inputs {
-  void options;
-  return {
-    summary: emptySummary(),
-    [Symbol.asyncIterator]() {
-      throw new WoodheadError('input', `${paths[0]} cannot be read: the readers are not written yet.`);
-    },
-  };
+  const summary = emptySummary();
+  const batches = readAll(paths, options, summary);
+  return { summary, [Symbol.asyncIterator]: () => batches };
 }

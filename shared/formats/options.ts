@@ -1,6 +1,6 @@
 import type { Month } from '../mortgage/calendar.js';
 
-export const DATE_ORDERS = ['mdy', 'dmy', 'ymd'] as const;
+export const DATE_ORDERS = ['mdy', 'dmy', 'ymd', 'serial'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 export const DECIMAL_MARKS = ['point', 'comma'] as const;

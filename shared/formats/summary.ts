@@ -35,7 +35,9 @@ export interface FileSummary {
   leftOut: number;
   columns: ColumnReading[];
   unusedColumns: string[];
-  /** How the file was understood, where that is not plain. */
+  /** Lines after the data that were taken for a footer. */
+  footerLines: number[];
+  /** What was assumed, where the file did not say. */
   notes: string[];
 }
 
@@ -51,6 +53,8 @@ export interface InputSummary {
   loansWithoutPerformance: number;
   /** Loans that are never priced. The balance is the latest one given, or else the original one. */
   notModelled: { kind: UnmodelledKind; count: number; balance: number }[];
+  /** What was found across the files. */
+  notes: string[];
   /** The first of the rows that were set aside. */
   rejections: Rejection[];
 }
@@ -64,5 +68,6 @@ export const emptySummary = (): InputSummary => ({
   leftOut: 0,
   loansWithoutPerformance: 0,
   notModelled: [],
+  notes: [],
   rejections: [],
 });

@@ -1,0 +1,114 @@
+// Turns rows into events, leaving out the loans that we do not model and those of an agency pair with no performance row.
+import type { LoanEvent, LoanTerms } from '../../mortgage/loan.js';
+import { problemWithLoanEvent } from '../../mortgage/validation.js';
+import { Fault } from '../cells/fault.js';
+import type { Agency, LoanFile, LoanRow } from '../input-file.js';
+import { nextRevision } from '../revision.js';
+import type { InputSummary, UnmodelledKind } from '../summary.js';
+import { IdSet } from './id-set.js';
+
+interface UnmodelledLoan {
+  kind: UnmodelledKind;
+  month: number;
+  balance: number;
+}
+
+const hasRole = (file: LoanFile, role: string, agency = file.pair?.agency): boolean =>
+  file.pair?.role === role && file.pair.agency === agency;
+
+const hasBlanks = ({ ltvPercent, state, creditScore, dtiPercent }: LoanTerms): boolean =>
+  ltvPercent === null || state === null || creditScore === null || dtiPercent === null;
+
+export class LoanEvents {
+  private readonly unmodelled = new Map<string, UnmodelledLoan>();
+  private readonly reported: Record<Agency, IdSet> = { fannie: new IdSet(), freddie: new IdSet() };
+  private paired: Set<LoanFile> | null = null;
+  loansWithoutPerformance = 0;
+
+  constructor(private readonly files: readonly LoanFile[]) {}
+
+  /** An origination file is read last when there is performance to set it against. */
+  isReadLast(file: LoanFile): boolean {
+    return (
+      hasRole(file, 'origination') &&
+      this.files.some((other) => hasRole(other, 'performance', file.pair?.agency))
+    );
+  }
+
+  /** Finds what we do not model before any event is made, where a row would otherwise slip through ahead of the flag. */
+  async findUnmodelled(): Promise<void> {
+    for (const file of this.files.filter((file) => file.flagsVary || this.isReadLast(file))) {
+      for await (const reads of file.rows()) {
+        for (const { result } of reads)
+          if (!(result instanceof Fault) && result.unmodelled) this.leaveOut(result, result.unmodelled);
+      }
+    }
+  }
+
+  /**
+   * Once the performance files are read: an origination file is half of a pair if any of its loans has reported. One
+   * with none stands alone, unless none of the agency's has any, which means files that do not belong together.
+   */
+  async findPairs(): Promise<void> {
+    const candidates = this.files.filter((file) => this.isReadLast(file));
+    const matched: LoanFile[] = [];
+    for (const file of candidates) if (await this.hasReportedLoan(file)) matched.push(file);
+    const hasNoMatch = (file: LoanFile) => !matched.some(({ pair }) => pair?.agency === file.pair?.agency);
+    this.paired = new Set([...matched, ...candidates.filter(hasNoMatch)]);
+    for (const file of candidates.filter((file) => !this.paired?.has(file)))
+      file.table.notes.add(
+        'None of its loans is in a performance file, so it stands alone and they have no reports.',
+      );
+  }
+
+  /** Adds the row's events, and says whether it had any. */
+  add(row: LoanRow, file: LoanFile, events: LoanEvent[]): boolean | Fault {
+    const { loanId, terms, report } = row;
+    const event = { loanId, revision: nextRevision(), terms, report };
+    const problem = problemWithLoanEvent(event);
+    if (problem !== null) return new Fault(problem);
+    const { pair } = file;
+    if (pair?.role === 'performance') this.reported[pair.agency].add(loanId);
+    const kind = row.unmodelled ?? (this.unmodelled.size > 0 ? this.unmodelled.get(loanId)?.kind : undefined);
+    if (kind) return this.leaveOut(row, kind);
+    if (pair?.role === 'origination' && this.paired?.has(file) && !this.reported[pair.agency].has(loanId)) {
+      this.loansWithoutPerformance++;
+      return false;
+    }
+    // Exit rows often leave a loan's traits blank. Their terms rank below those of any live row, in any feed.
+    if (terms && report && report.status !== 'active' && hasBlanks(terms))
+      events.push({ ...event, revision: Math.floor(event.revision / 2) }, { ...event, terms: null });
+    else events.push(event);
+    return true;
+  }
+
+  notModelled(): InputSummary['notModelled'] {
+    const totals = new Map<UnmodelledKind, InputSummary['notModelled'][number]>();
+    for (const { kind, balance } of this.unmodelled.values()) {
+      const total = totals.get(kind) ?? { kind, count: 0, balance: 0 };
+      totals.set(kind, {
+        kind,
+        count: total.count + 1,
+        balance: Math.round(100 * (total.balance + balance)) / 100,
+      });
+    }
+    return [...totals.values()].sort((a, b) => a.kind.localeCompare(b.kind));
+  }
+
+  private leaveOut({ loanId, terms, report }: LoanRow, kind: UnmodelledKind): false {
+    const held = this.unmodelled.get(loanId);
+    const stated = report && (report.status === 'active' ? report.currentBalance : 0);
+    if (report && stated !== null && report.month >= (held?.month ?? 0))
+      this.unmodelled.set(loanId, { kind: held?.kind ?? kind, month: report.month, balance: stated });
+    else if (!held) this.unmodelled.set(loanId, { kind, month: 0, balance: terms?.originalBalance ?? 0 });
+    return false;
+  }
+
+  private async hasReportedLoan(file: LoanFile): Promise<boolean> {
+    const reported = file.pair && this.reported[file.pair.agency];
+    for await (const reads of file.rows()) {
+      if (reads.some(({ result }) => !(result instanceof Fault) && reported?.has(result.loanId))) return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,78 @@
+// What a person should know of how a tape's columns were taken.
+import { formatMonth } from '../../mortgage/calendar.js';
+import { quoted } from '../cells/fault.js';
+import type { Mapping } from '../options.js';
+import { squashed } from '../table/header.js';
+import { PRODUCT_KEYS, TAPE_COLUMNS, type TapeKey } from './tape-columns.js';
+import type { TapeRules } from './tape-rows.js';
+
+/** A header that we did not understand, but that may hold something whose absence changes a price. */
+const HINTS: [keys: readonly TapeKey[], hint: RegExp][] = [
+  [['balance'], /^(?!.*(orig|escrow|suspense|defer|advance)).*(bal|upb)/i],
+  [['status'], /stat(us|\b|_)|zero.?bal|paid.?off|payoff|prepaid/i],
+  [['delinquency', 'daysDelinquent', 'status'], /delinq|dlq|past.?due|next.?(pay|due)|paid.?(to|thr)/i],
+  [['poolId'], /pool|deal/i],
+  [['lien'], /(?<!c)lien/i],
+  [PRODUCT_KEYS, /(?<![a-z])(arm|io)(?![a-z])|margin|reset|balloon|int(erest)?.?only/i],
+];
+
+function unusedHeaderNotes(has: ReadonlySet<string>, unused: readonly string[]): string[] {
+  return HINTS.flatMap(([keys, hint]) => {
+    const header = keys.some((key) => has.has(key))
+      ? undefined
+      : unused.find((name) => hint.test(name.slice(0, 200)));
+    return header
+      ? [
+          `The column ${quoted(header)} was not used. If it holds ${TAPE_COLUMNS[keys[0]].names[0]} or another of our columns, say so with --mapping.`,
+        ]
+      : [];
+  });
+}
+
+function mappingNotes(
+  { columns = {} }: Mapping,
+  unused: readonly string[],
+  has: ReadonlySet<string>,
+): string[] {
+  const keys = new Map(Object.entries(TAPE_COLUMNS).map(([key, { names }]) => [names[0], key]));
+  return Object.entries(columns).flatMap(([name, header]) => {
+    const key = keys.get(name);
+    if (header === null) return [];
+    if (key)
+      return has.has(key)
+        ? []
+        : [`The mapping gives ${quoted(header)} for ${name}, and the tape has no such column.`];
+    return unused.some((other) => squashed(other) === squashed(header))
+      ? [`The mapping's ${quoted(name)} is not a column of a tape, so ${quoted(header)} was not used.`]
+      : [];
+  });
+}
+
+export function tapeNotes(
+  rules: TapeRules,
+  hasTerms: boolean,
+  unused: readonly string[],
+  mapping: Mapping = {},
+): string[] {
+  const has = (key: TapeKey) => rules.has.has(key);
+  const ofTerms = [
+    !has('noteRate') && 'It has no original rate, so the current rate stands for it.',
+    !has('firstPayment') && 'It has no first payment month, which was taken as two months after origination.',
+    rules.termIsInYears &&
+      'Its terms are 40 or less, and were read as years. A header of term_months has them read as months.',
+    !has('ltv') &&
+      (has('appraisal')
+        ? 'LTV was worked out from the original balance and the appraised value.'
+        : 'It has no ltv column, so every LTV is unknown.'),
+    !has('state') && 'It has no state column, so national unemployment and house prices apply.',
+    rules.observedFromOrigination &&
+      'It was read as one outcome a loan, with each loan watched since its first payment. --observed-from first-report changes that.',
+  ];
+  return [
+    ...(hasTerms ? ofTerms : []),
+    rules.tapeMonth !== null &&
+      `It has no report month, so its balances and statuses were dated ${formatMonth(rules.tapeMonth)}.`,
+    ...mappingNotes(mapping, unused, rules.has),
+    ...unusedHeaderNotes(rules.has, unused),
+  ].filter((note) => note !== false);
+}

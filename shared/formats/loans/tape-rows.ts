@@ -1,0 +1,147 @@
+// The terms and the report in one row of a tape.
+import type { Month } from '../../mortgage/calendar.js';
+import { type LoanReport, type LoanTerms, maturityMonthOf, type Workout } from '../../mortgage/loan.js';
+import { Fault } from '../cells/fault.js';
+import { meaning, type statusReader, type StatusMeaning } from './status-words.js';
+import { DATED_KEYS, NEEDED_TERMS, type TapeKey, type TapeValues } from './tape-columns.js';
+
+/** A note is signed about two months before its first payment. */
+const MONTHS_TO_FIRST_PAYMENT = 2;
+const NOTHING_STATED = meaning({});
+
+/** What was decided for the tape as a whole. */
+export interface TapeRules {
+  has: ReadonlySet<string>;
+  fileName: string;
+  /** The month of every row, on a tape that has no column for it. */
+  tapeMonth: Month | null;
+  termIsInYears: boolean;
+  observedFromOrigination: boolean;
+  readStatus: ReturnType<typeof statusReader>;
+  readDelinquency: ReturnType<typeof statusReader>;
+  readWorkout: ReturnType<typeof statusReader>;
+}
+
+/** Lenders divide by the lower of the appraisal and the price. */
+function ltvOf({ ltv, appraisal, salePrice }: TapeValues, originalBalance: number): number | null {
+  if (ltv !== null || appraisal === null) return ltv;
+  return Math.round((1e6 * originalBalance) / Math.min(appraisal, salePrice ?? Infinity)) / 1e4;
+}
+
+function termOf(values: TapeValues, rules: TapeRules, firstPayment: Month): number | null {
+  if (rules.has.has('term'))
+    return values.term !== null && rules.termIsInYears ? values.term * 12 : values.term;
+  if (rules.has.has('termYears')) return values.termYears === null ? null : values.termYears * 12;
+  return values.maturity === null ? null : values.maturity - firstPayment + 1;
+}
+
+/** Null for a row that states none of them. A column stands in for another only where the tape lacks that other. */
+export function tapeTerms(values: TapeValues, rules: TapeRules): LoanTerms | null | Fault {
+  const { originalBalance, origination } = values;
+  const noteRate = rules.has.has('noteRate') ? values.noteRate : values.currentRate;
+  const firstPayment =
+    rules.has.has('firstPayment') || origination === null
+      ? values.firstPayment
+      : origination + MONTHS_TO_FIRST_PAYMENT;
+  const term = termOf(values, rules, firstPayment ?? 0);
+  if (noteRate === null || originalBalance === null || term === null || firstPayment === null) {
+    if (originalBalance === null && firstPayment === null) return null;
+    const blank = NEEDED_TERMS[[noteRate, originalBalance, term, firstPayment].indexOf(null)];
+    return new Fault(
+      'The cell has no value. A loan cannot be valued without it.',
+      blank.find((key) => rules.has.has(key)),
+    );
+  }
+  return {
+    poolId: values.poolId ?? rules.fileName,
+    noteRatePercent: noteRate,
+    originalBalance,
+    termMonths: term,
+    firstPaymentMonth: firstPayment,
+    ltvPercent: ltvOf(values, originalBalance),
+    state: values.state,
+    creditScore: values.creditScore,
+    dtiPercent: values.dti,
+    points: values.points,
+    lowDocumentation: values.lowDocumentation,
+    observedFromMonth: values.observedFrom ?? (rules.observedFromOrigination ? firstPayment : null),
+  };
+}
+
+/** Servicers differ by one in how they count the months left, which is no modification. */
+function maturityOf(values: TapeValues, terms: LoanTerms | null, month: Month): Month | null {
+  const original = terms && maturityMonthOf(terms);
+  if (values.maturity !== null || !values.remainingTerm) return values.maturity ?? original;
+  const stated = month + values.remainingTerm;
+  return original !== null && Math.abs(stated - original) <= 1 ? original : stated;
+}
+
+function flaggedWorkout({ reo, foreclosure, forbearance }: TapeValues): Workout | null {
+  return reo ? 'reo' : foreclosure ? 'foreclosure' : forbearance ? 'forbearance' : null;
+}
+
+/** All that the status, delinquency and workout columns say together. */
+function standingOf(values: TapeValues, rules: TapeRules): StatusMeaning | Fault {
+  const status = (values.status === null ? null : rules.readStatus(values.status)) ?? NOTHING_STATED;
+  const late =
+    (values.delinquency === null ? null : rules.readDelinquency(values.delinquency)) ?? NOTHING_STATED;
+  const workout = (values.workout === null ? null : rules.readWorkout(values.workout)) ?? NOTHING_STATED;
+  if (status instanceof Fault) return status;
+  if (late instanceof Fault) return late;
+  if (workout instanceof Fault) return workout;
+  if (values.exitMonth !== null && status === NOTHING_STATED && late.status === 'active')
+    return new Fault(
+      'The loan has an exit date and no status. Say how it ended: prepaid, defaulted, matured or removed.',
+      'status',
+    );
+  const { daysDelinquent } = values;
+  return {
+    status: status.status === 'active' ? late.status : status.status,
+    monthsDelinquent:
+      late.monthsDelinquent ??
+      (daysDelinquent === null ? status.monthsDelinquent : Math.floor(Math.max(daysDelinquent, 0) / 30)),
+    workout: workout.workout ?? status.workout ?? late.workout ?? flaggedWorkout(values),
+    bankruptcy: status.bankruptcy ?? late.bankruptcy,
+  };
+}
+
+const datedKeyOf = (values: TapeValues): TapeKey | undefined =>
+  DATED_KEYS.find((key) => values[key] !== null);
+
+/** Null for a row that reports nothing. */
+export function tapeReport(
+  values: TapeValues,
+  terms: LoanTerms | null,
+  rules: TapeRules,
+): LoanReport | null | Fault {
+  const standing = standingOf(values, rules);
+  if (standing instanceof Fault) return standing;
+  const live = standing.status === 'active';
+  const month = (live ? null : values.exitMonth) ?? values.reportMonth ?? rules.tapeMonth;
+  if (month === null) {
+    if (datedKeyOf(values) === undefined) return null;
+    return new Fault(
+      'The row has a balance or a status but no report month. Give the month that they stand at.',
+      'reportMonth',
+    );
+  }
+  if (live && values.balance && values.deferred !== null && values.deferred > values.balance)
+    return new Fault(
+      'The deferred balance is more than the current balance, which should include it. Add the two.',
+      'deferred',
+    );
+  return {
+    month,
+    status: standing.status,
+    poolId: rules.has.has('poolId') ? values.poolId : (terms?.poolId ?? null),
+    currentBalance: (live && values.balance) || null,
+    deferredBalance: values.deferred,
+    // Where the tape has a column for the current rate, a blank in it does not undo a modification.
+    noteRatePercent: rules.has.has('currentRate') ? values.currentRate : values.noteRate,
+    maturityMonth: maturityOf(values, terms, month),
+    monthsDelinquent: standing.monthsDelinquent,
+    workout: live ? standing.workout : null,
+    creditScore: values.currentScore ?? values.creditScore,
+    bankruptcy: standing.bankruptcy ?? values.bankruptcy,
+  };
+}

@@ -1,0 +1,106 @@
+// Market files with a row for each state: FHFA's quarterly house price index, and CDC's divorce rates by year.
+import { lastDayOf, monthOf } from '../../mortgage/calendar.js';
+import type { Columns, Values } from '../cells/columns.js';
+import { Fault, tidy } from '../cells/fault.js';
+import type { MarketFile } from '../input-file.js';
+import type { ReadOptions } from '../options.js';
+import { findHeader, type Head, MAX_TITLE_ROWS, type Placement } from '../table/header.js';
+import { Table } from '../table/table.js';
+import { observationOf, regionOf } from './observations.js';
+import { regionNamed } from './series-names.js';
+
+const INDEX_COLUMNS = {
+  region: { kind: 'text', required: true, names: ['state', 'region', 'division', 'abbreviation'] },
+  year: { kind: 'number', required: true, names: ['year', 'yr'] },
+  quarter: { kind: 'number', required: true, names: ['quarter', 'qtr'] },
+  index: {
+    kind: 'number',
+    names: ['house_price_index', 'index', 'index_nsa', 'hpi', 'index_sa', 'index_po_not_seasonally_adjusted'],
+  },
+} as const satisfies Columns;
+
+const YEAR = /^(19|20)\d\d(\.0+)?$/;
+
+/** FHFA publishes state, year, quarter and index with no header. */
+function unnamedIndexColumns({ rows }: Head): Placement | null {
+  const isIndex = (row: string[]) => {
+    const [region, year = '', quarter = '', ...rest] = row.map(tidy);
+    return (
+      YEAR.test(year) &&
+      /^[1-4](\.0+)?$/.test(quarter) &&
+      rest.length > 0 &&
+      !(regionOf(region) instanceof Fault)
+    );
+  };
+  const first = rows
+    .slice(0, MAX_TITLE_ROWS)
+    .findIndex(({ cells }) => cells.length >= 4 && cells.some((cell) => YEAR.test(tidy(cell))));
+  const hasHeader = first > 0 && rows[first - 1].cells.filter((cell) => cell.trim() !== '').length >= 4;
+  if (
+    first === -1 ||
+    hasHeader ||
+    rows.filter(({ cells }) => isIndex(cells)).length < (rows.length - first) / 2
+  )
+    return null;
+  return {
+    header: null,
+    firstLine: rows[first].line,
+    indexes: new Map(Object.keys(INDEX_COLUMNS).map((key, i) => [key, i])),
+  };
+}
+
+function ofIndexRow({ region: place, year, quarter, index }: Values<typeof INDEX_COLUMNS>) {
+  const region = regionOf(place);
+  if (typeof region !== 'string') return region ?? [];
+  if (![1, 2, 3, 4].includes(quarter))
+    return new Fault(`${quarter} is not a quarter. Expected 1 to 4.`, 'quarter');
+  if (!Number.isInteger(year)) return new Fault(`${year} is not a year. Expected one such as 2024.`, 'year');
+  return index === null
+    ? []
+    : [observationOf('housePrice', region, 0, lastDayOf(monthOf(year, 3 * quarter)), index)];
+}
+
+export async function openHousePrices(head: Head, options: ReadOptions): Promise<MarketFile | null> {
+  const named = findHeader(head, INDEX_COLUMNS);
+  const placement =
+    named?.indexes.size === Object.keys(INDEX_COLUMNS).length ? named : unnamedIndexColumns(head);
+  if (!placement) return null;
+  const table = await Table.open(head, { columns: INDEX_COLUMNS, placement }, options);
+  return { holds: 'observations', kind: 'market', table, rows: () => table.read(ofIndexRow) };
+}
+
+/** CDC's marriage rates have the same shape, so the word must be in the titles or, failing titles, the file's name. */
+export async function openDivorceRates(head: Head, options: ReadOptions): Promise<MarketFile | null> {
+  const top = head.rows.slice(0, MAX_TITLE_ROWS);
+  const at = top.findIndex(({ cells }) => cells.filter((cell) => YEAR.test(tidy(cell))).length >= 2);
+  const regionIndex = top[at + 1]?.cells.findIndex((cell) => regionNamed(tidy(cell)) !== null) ?? -1;
+  if (at === -1 || regionIndex === -1) return null;
+  const titles = top
+    .slice(0, at + 1)
+    .flatMap(({ cells }) => cells)
+    .join(' ');
+  if (!/divorce/i.test(/marriage|divorce/i.test(titles) ? titles : head.grid.name)) return null;
+
+  const header = top[at];
+  const years = header.cells.flatMap((cell, index) =>
+    YEAR.test(tidy(cell)) ? [[tidy(cell).slice(0, 4), index] as const] : [],
+  );
+  const yearColumns = years.map(([year]) => [year, { kind: 'number', names: [`divorce ${year}`] }] as const);
+  const columns: Columns = { region: INDEX_COLUMNS.region, ...Object.fromEntries(yearColumns) };
+  const placement = {
+    header,
+    firstLine: header.line + 1,
+    indexes: new Map([['region', regionIndex], ...years]),
+  };
+  const table = await Table.open(head, { columns, placement }, options);
+  const convert = (values: Values<Columns>) => {
+    const region = regionOf(values.region as string);
+    if (typeof region !== 'string') return region ?? [];
+    return years.flatMap(([year]) =>
+      values[year] === null
+        ? []
+        : [observationOf('divorce', region, 0, `${year}-01-01`, values[year] as number)],
+    );
+  };
+  return { holds: 'observations', kind: 'market', table, rows: () => table.read(convert) };
+}

@@ -1,0 +1,54 @@
+// Tells what a table is from its first rows.
+import type { Columns } from './cells/columns.js';
+import { quoted } from './cells/fault.js';
+import type { LoanFile, MarketFile } from './input-file.js';
+import { matchAgency, openAgencyFile } from './loans/agency.js';
+import { matchTape, openTape } from './loans/tape.js';
+import { openDatedSeries } from './market/dated-series.js';
+import { openDivorceRates, openHousePrices } from './market/state-tables.js';
+import type { ReadOptions } from './options.js';
+import { type Grid, rowText, type Stray } from './table/grid.js';
+import { dataRowsOf, findHeader, type Head, headOf } from './table/header.js';
+import { Table } from './table/table.js';
+
+/** One row a loan and period, with its own covariates and no calendar. */
+const PANEL_COLUMNS = {
+  id: { kind: 'text', names: ['id', 'loan_id'] },
+  time: { kind: 'number', names: ['time', 'period'] },
+  defaulted: { kind: 'text', names: ['default_time', 'default', 'defaulted'] },
+  prepaid: { kind: 'text', names: ['payoff_time', 'payoff', 'prepay', 'prepaid'] },
+} as const satisfies Columns;
+
+async function openPanel(head: Head, options: ReadOptions): Promise<MarketFile | null> {
+  const placement = findHeader(head, PANEL_COLUMNS);
+  if (placement?.indexes.size !== Object.keys(PANEL_COLUMNS).length) return null;
+  const table = await Table.open(head, { columns: PANEL_COLUMNS, placement }, options);
+  table.notes.add(
+    'It is a panel with its own covariates and no loan terms. It cannot be priced; `woodhead calibrate` can fit it.',
+  );
+  return { holds: 'observations', kind: 'panel', table, rows: () => table.read(() => []) };
+}
+
+const NO_ROWS = 'It has a header and no rows.';
+
+/** Throws for a file that is clearly one of ours and cannot be read as it is. */
+export async function recognise(grid: Grid, options: ReadOptions): Promise<LoanFile | MarketFile | Stray> {
+  const head = await headOf(grid);
+  const stray = (reason: string) => ({ label: grid.label, reason });
+  if (head.rows.length === 0) return stray('It is empty.');
+  const tape = matchTape(head, options);
+  const isWholeTape = tape !== null && tape.missing.length === 0;
+  const agency = matchAgency(head, isWholeTape);
+  const placement = (agency ?? tape)?.placement;
+  if (placement && dataRowsOf(head, placement).length === 0) return stray(NO_ROWS);
+  if (agency) return openAgencyFile(head, agency, options);
+  if (tape && isWholeTape) return openTape(head, tape, options);
+  for (const open of [openDatedSeries, openHousePrices, openDivorceRates, openPanel]) {
+    const file = await open(head, options);
+    if (file) return head.rows.length === 1 && file.table.hasHeader ? stray(NO_ROWS) : file;
+  }
+  if (tape) return openTape(head, tape, options);
+  return stray(
+    `It is not a loan tape, an agency file or a market series that we know. It begins ${quoted(rowText(head.rows[0]))}. A tape needs note_rate, original_balance, term_months and first_payment_month; --mapping gives your words for them.`,
+  );
+}

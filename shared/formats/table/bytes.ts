@@ -1,0 +1,137 @@
+// Bytes on disk, or packed inside other bytes, that can be read from the start any number of times.
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline as pipe, Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import type { Entry, ZipFile } from 'yauzl';
+import { WoodheadError } from '../../errors.js';
+import { LIMITS, overLimit, unreadable } from './grid.js';
+
+const CHUNK_BYTES = 1 << 16;
+
+export interface Bytes {
+  label: string;
+  fileName: string;
+  /** Where they lie unpacked, if they do. */
+  path: string | null;
+  /** The size of the file on disk that holds them. */
+  packedSize: number;
+  chunks(): AsyncIterable<Buffer>;
+}
+
+export function fileBytes(path: string, fileName: string, packedSize: number, label = path): Bytes {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    try {
+      yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    } catch (error) {
+      throw unreadable(label, error);
+    }
+  }
+  return { label, fileName, path, packedSize, chunks };
+}
+
+/** At least `count` bytes from the start, unless there are fewer. */
+export async function firstBytes(bytes: Bytes, count: number): Promise<Buffer> {
+  let start = Buffer.alloc(0);
+  for await (const chunk of bytes.chunks()) {
+    start = Buffer.concat([start, chunk]);
+    if (start.length >= count) break;
+  }
+  return start;
+}
+
+function checkUnpackedSize({ label, packedSize }: Pick<Bytes, 'label' | 'packedSize'>, size: number): void {
+  if (size > LIMITS.unpackedBytes) throw overLimit(label, 'bytes when unpacked', LIMITS.unpackedBytes);
+  if (size > LIMITS.unpackedBytesAtAnyRatio && size > packedSize * LIMITS.unpackedRatio)
+    throw new WoodheadError(
+      'input',
+      `${label} unpacks to more than ${LIMITS.unpackedRatio} times its size, which is the limit. If it is sound, unpack it yourself.`,
+    );
+}
+
+function unpacked(outer: Bytes, label: string, fileName: string, open: () => Promise<Readable>): Bytes {
+  const { packedSize } = outer;
+  async function* chunks(): AsyncGenerator<Buffer> {
+    let size = 0;
+    try {
+      for await (const chunk of await open()) {
+        checkUnpackedSize({ label, packedSize }, (size += chunk.length));
+        yield chunk;
+      }
+    } catch (error) {
+      throw unreadable(label, error);
+    }
+  }
+  return { label, fileName, path: null, packedSize, chunks };
+}
+
+export function gunzipped(bytes: Bytes): Bytes {
+  // The pipeline hands any failure to the stream that it returns, where the reader meets it.
+  const open = async () =>
+    pipe(Readable.from(bytes.chunks()), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+  return unpacked(bytes, bytes.label, bytes.fileName.replace(/\.gz(ip)?$/i, ''), open);
+}
+
+/** The open archives and temporary files of one reading. */
+export class Workspace {
+  private folder: string | null = null;
+  private copies = 0;
+  private readonly archives: ZipFile[] = [];
+
+  /** A path to the bytes, for formats that are read from their end. Packed or piped bytes are copied to disk. */
+  async pathTo(bytes: Bytes): Promise<string> {
+    if (bytes.path !== null) return bytes.path;
+    this.folder ??= await mkdtemp(join(tmpdir(), 'woodhead-input-'));
+    const path = join(this.folder, String(this.copies++));
+    await pipeline(bytes.chunks(), createWriteStream(path));
+    return path;
+  }
+
+  /** The files in a zip archive, by their path in it. No member's name is ever used on disk. */
+  async membersOf(bytes: Bytes): Promise<Map<string, Bytes>> {
+    const [{ default: yauzl }, path] = await Promise.all([import('yauzl'), this.pathTo(bytes)]);
+    const archive = await new Promise<ZipFile>((resolve, reject) =>
+      yauzl.open(path, { autoClose: false }, (error, opened) => (error ? reject(error) : resolve(opened))),
+    );
+    this.archives.push(archive);
+    const entries = await entriesOf(archive, bytes.label);
+    checkUnpackedSize(
+      bytes,
+      entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0),
+    );
+    return new Map(entries.map((entry) => [entry.fileName, memberBytes(bytes, archive, entry)]));
+  }
+
+  async close(): Promise<void> {
+    for (const archive of this.archives) archive.close();
+    if (this.folder !== null) await rm(this.folder, { recursive: true, force: true });
+  }
+}
+
+function entriesOf(archive: ZipFile, label: string): Promise<Entry[]> {
+  return new Promise((resolve, reject) => {
+    const entries: Entry[] = [];
+    archive.on('error', reject).on('end', () => resolve(entries));
+    if (archive.entryCount > LIMITS.archiveMembers)
+      reject(overLimit(label, 'members', LIMITS.archiveMembers));
+    else archive.on('entry', (entry: Entry) => entry.fileName.endsWith('/') || entries.push(entry));
+  });
+}
+
+function memberBytes(outer: Bytes, archive: ZipFile, entry: Entry): Bytes {
+  const label = `${outer.label}/${entry.fileName}`;
+  return unpacked(outer, label, entry.fileName.split('/').at(-1) ?? '', async () => {
+    if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod))
+      throw new WoodheadError(
+        'input',
+        `${label} has a password or is packed by a method other than deflate. Unpack it yourself.`,
+      );
+    const stream = await new Promise<Readable>((resolve, reject) =>
+      archive.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened))),
+    );
+    return stream;
+  });
+}

@@ -1,0 +1,200 @@
+// A grid with its columns found and profiled, which gives typed rows.
+import { WoodheadError } from '../../errors.js';
+import type { Cell, CellReader, Columns, Values } from '../cells/columns.js';
+import { Fault, quoted, tidy } from '../cells/fault.js';
+import { type PlacedColumn, TableProfile } from '../cells/profile.js';
+import type { Rejection } from '../feed.js';
+import type { ReadOptions } from '../options.js';
+import type { ColumnReading } from '../summary.js';
+import { Framing } from './framing.js';
+import { type Grid, placeOf, type RawRow, rowText } from './grid.js';
+import { type Head, type Placement, squashed } from './header.js';
+
+/** Every column is profiled over this many rows, and one that is still in doubt over as many as it takes. */
+const PROFILED_ROWS = 1000;
+const MAX_FOOTER_ROWS = 50;
+
+export interface Read<T> {
+  row: RawRow;
+  result: T | Fault;
+}
+
+export interface TableLayout<C extends Columns> {
+  columns: C;
+  placement: Placement;
+  fitsAnyway?: (cells: readonly string[]) => boolean;
+}
+
+function placedColumns({ grid }: Head, { columns, placement }: TableLayout<Columns>): PlacedColumn[] {
+  const names = placement.header?.cells.map(tidy) ?? [];
+  const used = new Set(placement.indexes.values());
+  return [...placement.indexes]
+    .filter(([key]) => key in columns)
+    .sort(([, a], [, b]) => a - b)
+    .map(([key, index]) => {
+      const twin = names.findIndex(
+        (name, i) => !used.has(i) && name !== '' && name.toLowerCase() === names[index]?.toLowerCase(),
+      );
+      if (twin !== -1 && placement.header && squashed(names[twin]) !== '')
+        throw new WoodheadError(
+          'input',
+          `${placeOf(grid, placement.header)}: two columns are named ${quoted(names[index])}. Rename or remove one.`,
+        );
+      return { key, column: columns[key], index, header: names[index] || `column ${index + 1}` };
+    });
+}
+
+async function profileOf(
+  grid: Grid,
+  columns: readonly PlacedColumn[],
+  framing: Framing,
+): Promise<TableProfile> {
+  const profile = new TableProfile(columns);
+  let [seen, nextCheck] = [0, PROFILED_ROWS];
+  for await (const rows of grid.rows()) {
+    for (const row of rows) {
+      if (row.line < framing.firstLine || framing.isFurniture(row) || framing.widthFault(row)) continue;
+      profile.see(row.cells, row.line);
+      if (++seen < nextCheck) continue;
+      if (profile.settle()) return profile;
+      nextCheck *= 2;
+    }
+  }
+  return profile;
+}
+
+export class Table<C extends Columns> {
+  /** What was assumed or passed over. It is complete once the rows have been read. */
+  readonly notes = new Set<string>();
+  /** The lines after the data that were taken for a footer. */
+  footer: number[] = [];
+  private readonly blankRow: Record<string, Cell>;
+
+  private constructor(
+    readonly grid: Grid,
+    private readonly layout: TableLayout<C>,
+    private readonly columns: readonly PlacedColumn[],
+    private readonly readers: readonly CellReader[],
+    private readonly framing: Framing,
+  ) {
+    this.blankRow = Object.fromEntries(Object.keys(layout.columns).map((key) => [key, null]));
+    const assumption = readers.find((reader) => reader.assumption)?.assumption;
+    if (assumption) this.notes.add(assumption);
+  }
+
+  static async open<C extends Columns>(
+    head: Head,
+    layout: TableLayout<C>,
+    options: ReadOptions,
+  ): Promise<Table<C>> {
+    const { grid } = head;
+    const [columns, framing] = [
+      placedColumns(head, layout),
+      new Framing(head, layout.placement, layout.fitsAnyway),
+    ];
+    const profile = await profileOf(grid, columns, framing);
+    const placeAt = (line: number) => placeOf(grid, { line, cells: [], text: null });
+    const decimal = options.decimal ?? (grid.typed ? 'point' : undefined);
+    return new Table(grid, layout, columns, profile.readers(placeAt, { ...options, decimal }), framing);
+  }
+
+  /** The same table with fewer columns, for a quick pass. */
+  only<Key extends keyof C & string>(...keys: Key[]): Table<Pick<C, Key>> {
+    const isKept = (_: unknown, i: number) => keys.includes(this.columns[i].key as Key);
+    const columns = Object.fromEntries(keys.map((key) => [key, this.layout.columns[key]])) as Pick<C, Key>;
+    return new Table(
+      this.grid,
+      { ...this.layout, columns },
+      this.columns.filter(isKept),
+      this.readers.filter(isKept),
+      this.framing,
+    );
+  }
+
+  /** Each row of data, as `convert` makes it or with the reason why it cannot. */
+  async *read<T>(convert: (values: Values<C>) => T | Fault): AsyncGenerator<Read<T>[]> {
+    const { framing } = this;
+    let remarks: Read<T>[] = [];
+    let lastLine = Infinity;
+    for await (const rows of this.grid.rows()) {
+      const reads: Read<T>[] = [];
+      for (const row of rows) {
+        if (row.line < framing.firstLine || framing.isFurniture(row)) continue;
+        const values = framing.widthFault(row) ?? this.valuesOf(row.cells);
+        const result = values instanceof Fault ? values : convert(values);
+        if (result instanceof Fault) framing.refuseSecondHeader(row);
+        if (
+          result instanceof Fault &&
+          remarks.length < MAX_FOOTER_ROWS &&
+          framing.isRemark(row, row.line > lastLine + 1)
+        ) {
+          remarks.push({ row, result });
+          continue;
+        }
+        if (remarks.length > 0) reads.push(...remarks);
+        if (remarks.length > 0) remarks = [];
+        reads.push({ row, result });
+        lastLine = row.line;
+      }
+      if (reads.length > 0) yield reads;
+    }
+    this.footer = remarks.map(({ row }) => row.line);
+  }
+
+  get hasHeader(): boolean {
+    return this.layout.placement.header !== null;
+  }
+
+  rejection(row: RawRow, { reason, column }: Fault): Rejection {
+    const header =
+      column === null
+        ? null
+        : (this.columns.find(({ key }) => key === column)?.header ?? this.layout.columns[column]?.names[0]);
+    // Copied, so that a rejection that is kept does not keep its chunk of the file.
+    return structuredClone({
+      place: placeOf(this.grid, row) + (header ? `, ${header}` : ''),
+      reason,
+      text: rowText(row),
+    });
+  }
+
+  readings(): ColumnReading[] {
+    return this.columns.map(({ header, column }, i) => ({
+      header,
+      readAs: column.names[0],
+      format: this.readers[i].format,
+    }));
+  }
+
+  unusedHeaders(): string[] {
+    const used = new Set(this.columns.map(({ index }) => index));
+    return (this.layout.placement.header?.cells ?? [])
+      .map((cell, i) => (used.has(i) ? '' : tidy(cell)))
+      .filter(Boolean);
+  }
+
+  private valuesOf(cells: readonly string[]): Values<C> | Fault {
+    const values = { ...this.blankRow };
+    const { columns, readers } = this;
+    for (let i = 0; i < columns.length; i++) {
+      const { key, index, column } = columns[i];
+      const value = readers[i].read(cells[index] ?? '');
+      if (value === null) {
+        if (column.required) return blankCell(key, column.names[0]);
+      } else if (typeof value === 'object') return new Fault(value.reason, key);
+      else values[key] = value;
+      if (this.grid.guessedCodePage && column.kind === 'text') this.noteCodePage(value);
+    }
+    return values as Values<C>;
+  }
+
+  private noteCodePage(text: Cell): void {
+    if (typeof text === 'string' && /[^ -~]/.test(text))
+      this.notes.add(
+        'Some names are not UTF-8 and were read as windows-1252. If they look wrong, name the code page with --encoding.',
+      );
+  }
+}
+
+export const blankCell = (key: string, name: string): Fault =>
+  new Fault(`The cell has no value. Every row needs its ${name}.`, key);
