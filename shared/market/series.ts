@@ -1,4 +1,6 @@
 import { FIRST_YEAR, LAST_YEAR, monthOfDate, type Quarter, quarterOf } from '../mortgage/calendar.js';
+import type { MarketSeries } from './observation.js';
+import { screen, type Screened } from './screening.js';
 
 const FIRST_QUARTER = FIRST_YEAR * 4;
 const QUARTER_COUNT = (LAST_YEAR + 1) * 4 - FIRST_QUARTER;
@@ -36,27 +38,60 @@ export class QuarterlyValues {
   }
 }
 
+interface Statement extends DatedValue {
+  revision: number;
+}
+
 /** The observations of one series, one a date. */
 export class Series {
-  private readonly byDate = new Map<string, DatedValue & { revision: number }>();
-  private sorted: DatedValue[] | null = null;
+  private readonly statements: Statement[] = [];
+  private readonly places = new Map<string, number>();
+  /** Kept by date and value, apart from revisions, so that feeding a confirmed value again does not unconfirm it. */
+  private readonly confirmations = new Set<string>();
+  private isSorted = true;
+  private result: Screened | null = null;
+
+  constructor(readonly kind: MarketSeries) {}
 
   /** Says whether the value for that date changed. Equal revisions are settled by value, not by arrival. */
   set(date: string, value: number, revision: number): boolean {
-    const held = this.byDate.get(date);
+    const { statements } = this;
+    const place = this.places.get(date) ?? statements.length;
+    const held = statements.at(place);
     if (held && (revision < held.revision || (revision === held.revision && value <= held.value)))
       return false;
-    this.byDate.set(date, { date, value, revision });
+    if (!held) {
+      this.places.set(date, place);
+      this.isSorted &&= place === 0 || statements[place - 1].date < date;
+    }
+    statements[place] = { date, value, revision };
     if (held?.value === value) return false;
-    this.sorted = null;
+    this.result = null;
     return true;
   }
 
-  /** Oldest first. The array is replaced when the series changes, never altered. */
-  points(): readonly DatedValue[] {
-    return (this.sorted ??= [...this.byDate.values()].sort((a, b) => (a.date < b.date ? -1 : 1)));
+  /** Says whether the confirmation is new. */
+  confirm(date: string, value: number): boolean {
+    const key = confirmationKey({ date, value });
+    if (this.confirmations.has(key)) return false;
+    this.confirmations.add(key);
+    this.result = null;
+    return true;
+  }
+
+  /** The arrays are replaced when the series changes, never altered. */
+  screened(): Screened {
+    if (!this.isSorted) {
+      this.statements.sort((a, b) => (a.date < b.date ? -1 : 1));
+      this.statements.forEach(({ date }, place) => this.places.set(date, place));
+      this.isSorted = true;
+    }
+    const isConfirmed = (point: DatedValue) => this.confirmations.has(confirmationKey(point));
+    return (this.result ??= screen(this.kind, this.statements, isConfirmed));
   }
 }
+
+const confirmationKey = ({ date, value }: DatedValue): string => `${date} ${value}`;
 
 /** How many of the sorted points are dated on or before `date`. */
 export function countThrough(points: readonly DatedValue[], date: string): number {

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { integerArgument, numberArgument } from '../arguments.js';
+import type { DemoFlags } from '../pipeline/demo.js';
+import { DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
+
+export function register(program: Command): void {
+  program
+    .command('demo')
+    .description(
+      'stream a simulated book and market through an embedded pipeline, and show its prices moving',
+    )
+    .option(
+      '--port <n>',
+      'port of the gateway; a free one is taken if it is busy',
+      portArgument,
+      DEFAULT_PORT,
+    )
+    .option('--loans <n>', 'loans in the book', integerArgument(1, 1_000_000), 6000)
+    .option('--pools <n>', 'pools that they are split into', integerArgument(1, 10_000), 12)
+    .option('--seed <n>', 'seed of the simulation', integerArgument(0, 2 ** 32 - 1), 1)
+    .option('--interval <seconds>', 'time between simulated days', numberArgument(0, 3600), 2)
+    .option('--ticks <n>', 'stop after this many days', integerArgument(0, 1_000_000))
+    .action(async (flags: DemoFlags) => (await import('../pipeline/demo.js')).runDemo(flags));
+}

@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { WoodheadError } from '../../../shared/errors.js';
+import type { HeldObservation } from '../../../shared/market/history.js';
+import { integerArgument } from '../arguments.js';
+import { type Column, counted, formatTable, print, printJson } from '../output.js';
+import { addConnectionOptions, type ConnectionFlags } from '../pipeline/flags.js';
+
+interface MarketFlags extends ConnectionFlags {
+  json?: boolean;
+}
+
+interface ConfirmFlags extends MarketFlags {
+  all?: boolean;
+  region?: string;
+  tenor?: number;
+}
+
+const COLUMNS: Column<HeldObservation>[] = [
+  { title: 'Series', cell: ({ series }) => series, left: true },
+  { title: 'Date', cell: ({ date }) => date, left: true },
+  { title: 'Region', cell: ({ region }) => region, left: true },
+  { title: 'Tenor', cell: ({ tenorMonths }) => String(tenorMonths || '-') },
+  { title: 'Value', cell: ({ value }) => String(value) },
+  { title: 'Was', cell: ({ previous }) => String(previous.value) },
+  { title: 'On', cell: ({ previous }) => previous.date, left: true },
+];
+
+async function showHeld(flags: MarketFlags): Promise<void> {
+  const { withPipeline } = await import('../pipeline/connection.js');
+  const status = await withPipeline(flags, ({ control }) => control.marketStatus());
+  if (flags.json) printJson(status);
+  else
+    print(status.held.length === 0 ? 'No market value is held back.\n' : formatTable(COLUMNS, status.held));
+}
+
+async function confirm(
+  series: string | undefined,
+  date: string | undefined,
+  flags: ConfirmFlags,
+): Promise<void> {
+  if (date === undefined && !flags.all)
+    throw new WoodheadError(
+      'usage',
+      'Name the value by its series and date, as `woodhead market held` shows them, or give --all.',
+    );
+  const { withPipeline } = await import('../pipeline/connection.js');
+  const wanted = { series, date, region: flags.region, tenorMonths: flags.tenor };
+  const result = await withPipeline(flags, ({ control }) => control.confirmHeld(wanted));
+  if (flags.json) printJson(result);
+  else
+    print(
+      `Confirmed ${counted(result.confirmed.length, 'value')}:\n${formatTable(COLUMNS, result.confirmed)}`,
+    );
+}
+
+export function register(program: Command): void {
+  const group = program
+    .command('market')
+    .description('review the market values that a running pipeline holds back');
+  const add = (name: string, description: string) =>
+    addConnectionOptions(group.command(name).description(description)).option('--json', 'print JSON');
+
+  add('held', 'list the values that look like typing errors').action(showHeld);
+  add('confirm', 'vouch for a held value, so that it is used')
+    .argument('[series]', 'such as mortgage30')
+    .argument('[date]', 'YYYY-MM-DD')
+    .option('--region <code>', 'only this state')
+    .option('--tenor <months>', 'only this Treasury tenor', integerArgument(1, 1200))
+    .option('--all', 'every value that is held')
+    .action(confirm);
+}

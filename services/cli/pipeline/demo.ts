@@ -1,0 +1,56 @@
+// A simulated book and market, streamed through an embedded pipeline on a scratch folder.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { readConfiguration } from '../../../shared/configuration.js';
+import type { PoolPrice } from '../../../shared/messaging/records/pool-price.js';
+import { pause } from '../../../shared/connection/waiting.js';
+import { Feeder } from '../../feeder/feeder.js';
+import { SimulatedFeed } from '../../feeder/simulated.js';
+import { counted, note, print } from '../output.js';
+import { PriceBoard } from './price-board.js';
+import { Runtime } from './runtime.js';
+import { onPortOrAnother, runGateway, runPipeline } from './services.js';
+
+export interface DemoFlags {
+  port: number;
+  loans: number;
+  pools: number;
+  seed: number;
+  interval: number;
+  ticks?: number;
+}
+
+export async function runDemo(flags: DemoFlags): Promise<void> {
+  const simulation = new SimulatedFeed(flags);
+  const dataDir = mkdtempSync(join(tmpdir(), 'woodhead-demo-'));
+  // The environment is not read: simulated loans must never reach a real broker.
+  const runtime = new Runtime(
+    readConfiguration({ WOODHEAD_LOG_LEVEL: 'error', WOODHEAD_PARTITIONS: '2' }, { dataDir }),
+  );
+  await runtime.own({ close: () => rmSync(dataDir, { recursive: true, force: true }) });
+
+  await runtime.serve(async (stop) => {
+    const { url } = await onPortOrAnother(flags.port, (port) => runGateway(runtime, port));
+    print(`Woodhead is at ${url}\n`);
+    note(`Simulating ${counted(flags.loans, 'loan')} in ${counted(flags.pools, 'pool')}. Ctrl-C stops.`);
+    const feeder = new Feeder((await runtime.context('feeder')).records);
+    await feeder.accept(simulation.opening());
+    const pipeline = await runPipeline(runtime, { options: {}, settings: {} });
+    const [live, board, stopping] = [await runtime.live(), new PriceBoard(url), new AbortController()];
+    await runtime.own({ close: () => stopping.abort() });
+
+    for (let tick = 0; ; tick++) {
+      const interval = pause(flags.interval * 1000, stopping.signal);
+      await pipeline.settled();
+      board.show((await live.list<PoolPrice>('price')).map(({ value }) => value));
+      if (tick === flags.ticks) return stop();
+      if (tick === 0) runtime.markStarted();
+      await interval;
+      if (stopping.signal.aborted) return;
+      const batch = simulation.nextDay();
+      if (!batch) return note('The simulation has reached its end. The last prices are still being served.');
+      await feeder.accept(batch);
+    }
+  });
+}

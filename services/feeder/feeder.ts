@@ -1,0 +1,49 @@
+import type { FeedBatch } from '../../shared/formats/feed.js';
+import { MarketHistory, type Observation } from '../../shared/market/history.js';
+import { letterForRow } from '../../shared/messaging/records/dead-letter.js';
+import type { RecordBus } from '../../shared/messaging/records/record-bus.js';
+import { BULK_OBSERVATIONS } from '../../shared/messaging/reference.js';
+import { Turns } from '../../shared/messaging/service.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+
+/** Puts batches of input on the bus: the market, then the loans, with the rejected rows as dead letters. */
+export class Feeder {
+  private readonly turns = new Turns();
+  /** What market-data held up to an offset. */
+  private known: { market: MarketHistory; offset: number } | null = null;
+
+  constructor(private readonly records: RecordBus) {}
+
+  /** Resolves once all of it is durable. */
+  async accept({ observations, loanEvents, rejections }: FeedBatch): Promise<void> {
+    const { records } = this;
+    if (observations.length > 0) await this.turns.take(() => this.sendMarket(observations));
+    await Promise.all([
+      records.publish(TOPICS.loanEvents, loanEvents),
+      records.setAside(rejections.map((rejection) => letterForRow(rejection, Date.now()))),
+    ]);
+  }
+
+  /**
+   * Market files are published whole, and every service reads the topic from its start. So of a load of history,
+   * only what the topic lacks is sent, and feeding the same folder each day does not grow it.
+   */
+  private async sendMarket(observations: readonly Observation[]): Promise<void> {
+    const { records } = this;
+    if (observations.length <= BULK_OBSERVATIONS) return records.publish(TOPICS.marketData, observations);
+    const { market, offset } = this.known ?? { market: new MarketHistory(), offset: 0 };
+    this.known = null;
+    const [toOffset] = await records.bus.endOffsets(TOPICS.marketData.name);
+    for await (const received of records.read(TOPICS.marketData, {
+      partition: 0,
+      fromOffset: offset,
+      toOffset,
+    }))
+      for (const { value } of received) market.add(value);
+    const news = observations.filter((observation) => market.add(observation));
+    await records.publish(TOPICS.marketData, news);
+    // Unless someone else has written meanwhile, there is no need to read our own records back.
+    const [endOffset] = await records.bus.endOffsets(TOPICS.marketData.name);
+    this.known = { market, offset: endOffset === toOffset + news.length ? endOffset : toOffset };
+  }
+}

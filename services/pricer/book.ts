@@ -1,0 +1,174 @@
+import type { MarketView } from '../../shared/market/view.js';
+import type { LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
+import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
+import type { ReferenceData } from '../../shared/messaging/reference.js';
+import type { PricingDesk } from '../../shared/valuation/desk.js';
+import type { PoolValuation } from '../../shared/valuation/results.js';
+import type { PoolSettings } from '../../shared/valuation/settings.js';
+import type { HeldPool, PricedPartition } from './partition.js';
+
+export type Desk = Pick<
+  PricingDesk,
+  | 'setMarket'
+  | 'setModels'
+  | 'setPoolSettings'
+  | 'putLoan'
+  | 'removeLoan'
+  | 'dropPool'
+  | 'hasChanges'
+  | 'reprice'
+  | 'hasAnalysisDue'
+  | 'analyse'
+>;
+
+const NOTHING_LEFT = {
+  price: null,
+  standardError: null,
+  balance: 0,
+  originalBalance: 0,
+  loanCount: 0,
+  explanation: null,
+} satisfies Partial<PoolValuation>;
+
+interface Place {
+  partition: PricedPartition;
+  pool: HeldPool;
+}
+
+/** Keeps a pricing desk in step with the partitions that this pricer owns, and versions what it gives back. No I/O. */
+export class LiveBook {
+  /** The pools that are on the desk. */
+  private readonly places = new Map<string, Place>();
+  private readonly waiting = new Set<HeldPool>();
+  private readonly abandoned = new Map<HeldPool, PricedPartition>();
+  private readonly versions = new WeakMap<PoolValuation, number>();
+  private readonly settings = new Map<string, Partial<PoolSettings>>();
+  private market: MarketView | null = null;
+  private lineup = '';
+
+  constructor(
+    private readonly desk: Desk,
+    private readonly reference: ReferenceData,
+    private readonly now: () => number = Date.now,
+  ) {}
+
+  get poolCount(): number {
+    return this.places.size;
+  }
+
+  get hasChanges(): boolean {
+    return this.abandoned.size > 0 || (this.market !== null && this.desk.hasChanges);
+  }
+
+  /** Puts a restored partition on the desk in one step, so that no price is ever of part of it. */
+  adopt(partition: PricedPartition, admitted: Iterable<LoanStateUpdate>): void {
+    for (const update of admitted) if (update.state) this.put(partition, update);
+    for (const pool of partition.pools.values()) if (pool.isAbandoned) this.abandoned.set(pool, partition);
+  }
+
+  release(partition: PricedPartition): void {
+    for (const pool of partition.pools.values()) {
+      this.drop(pool);
+      this.abandoned.delete(pool);
+    }
+  }
+
+  /** Says whether the update was used. */
+  apply(partition: PricedPartition, update: LoanStateUpdate): boolean {
+    if (!partition.admit(update)) return false;
+    const pool = partition.pool(update.poolId);
+    if (pool.memberCount === 0) {
+      this.drop(pool);
+      if (pool.isAbandoned) this.abandoned.set(pool, partition);
+      return true;
+    }
+    if (update.state) this.put(partition, update);
+    else this.desk.removeLoan(update.poolId, update.loanId);
+    if (update.eventTimeMs > 0) {
+      pool.waitingSinceMs = Math.min(pool.waitingSinceMs ?? Infinity, update.eventTimeMs);
+      this.waiting.add(pool);
+    }
+    return true;
+  }
+
+  /** Gives the desk whatever has changed in the market, the models and the settings. */
+  refresh(): void {
+    const { desk, reference } = this;
+    const { champion, challengers } = reference.models;
+    const lineup = [champion, ...challengers].map(({ version }) => version).join('\n');
+    if (lineup !== this.lineup)
+      desk.setModels(
+        champion.model,
+        challengers.map(({ model }) => model),
+      );
+    this.lineup = lineup;
+    const market = reference.view();
+    if (market && market !== this.market) desk.setMarket((this.market = market));
+    for (const [poolId, settings] of reference.settings) {
+      if (!this.places.has(poolId) || this.settings.get(poolId) === settings) continue;
+      this.settings.set(poolId, settings);
+      desk.setPoolSettings(poolId, settings);
+    }
+  }
+
+  /** A price for each pool that has changed, at its newest state. */
+  async reprice(): Promise<PoolPrice[]> {
+    const owned = new Map(this.places);
+    const eventTimes = new Map([...this.waiting].map((pool) => [pool, pool.waitingSinceMs]));
+    for (const pool of this.waiting) pool.waitingSinceMs = null;
+    this.waiting.clear();
+    const valuations = this.market && this.desk.hasChanges ? await this.desk.reprice() : [];
+
+    const prices = valuations.flatMap((valuation) => {
+      const place = owned.get(valuation.poolId);
+      // The partition may have been taken away, or the pool emptied, while the desk was working.
+      if (!place || place !== this.places.get(valuation.poolId)) return [];
+      const price = this.stamp(place, valuation, eventTimes.get(place.pool) ?? null, false);
+      this.versions.set(valuation, price.version);
+      return price;
+    });
+    for (const [pool, partition] of this.abandoned) {
+      if (pool.isAbandoned && pool.lastPrice) {
+        const valuation = { ...pool.lastPrice, ...NOTHING_LEFT, previousPrice: pool.lastPrice.price };
+        prices.push(this.stamp({ partition, pool }, valuation, null, true));
+      }
+    }
+    this.abandoned.clear();
+    return prices;
+  }
+
+  /** The heavier figures for prices already given. Null when none are due. */
+  async analyse(): Promise<PoolRisk[] | null> {
+    if (!this.market || !this.desk.hasAnalysisDue) return null;
+    return (await this.desk.analyse()).flatMap(({ valuation, challengers, risk }) => {
+      const { poolId, price, standardError, balance, asOf, marketTime, model, modelVersion } = valuation;
+      const priceVersion = this.versions.get(valuation);
+      if (priceVersion === undefined || !this.places.has(poolId)) return [];
+      const priced = { poolId, price, standardError, balance, asOf, marketTime, model, modelVersion };
+      return { ...priced, priceVersion, publishedAtMs: this.now(), challengers, risk };
+    });
+  }
+
+  private stamp(
+    { partition, pool }: Place,
+    valuation: PoolValuation,
+    eventTimeMs: number | null,
+    withdrawn: boolean,
+  ) {
+    const version = partition.nextVersion(pool);
+    return (pool.lastPrice = { ...valuation, version, publishedAtMs: this.now(), eventTimeMs, withdrawn });
+  }
+
+  private put(partition: PricedPartition, { poolId, state }: LoanStateUpdate): void {
+    if (!this.places.has(poolId)) this.places.set(poolId, { partition, pool: partition.pool(poolId) });
+    if (state) this.desk.putLoan(state);
+  }
+
+  private drop(pool: HeldPool): void {
+    if (!this.places.delete(pool.poolId)) return;
+    this.desk.dropPool(pool.poolId);
+    this.settings.delete(pool.poolId);
+    this.waiting.delete(pool);
+    pool.waitingSinceMs = null;
+  }
+}

@@ -1,0 +1,89 @@
+import {
+  isOlder,
+  type LoanStateUpdate,
+  type StateVersion,
+} from '../../shared/messaging/records/loan-state.js';
+import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
+
+/**
+ * A new owner's versions start this far above any it has seen. The last owner may wake and go on counting from where
+ * it was, and must not catch up before it learns that it has been replaced.
+ */
+const VERSION_LEAD = 1_000_000;
+
+interface HeldLoan extends StateVersion {
+  isMember: boolean;
+}
+
+export class HeldPool {
+  /** Loans that have left are remembered, so that an older state cannot bring them back. */
+  readonly loans = new Map<string, HeldLoan>();
+  memberCount = 0;
+  /** When the oldest loan event that has yet to be priced was sent. */
+  waitingSinceMs: number | null = null;
+  lastPrice: PoolPrice | null = null;
+
+  constructor(readonly poolId: string) {}
+
+  /** It has a price, and every loan has since left it. */
+  get isAbandoned(): boolean {
+    return this.memberCount === 0 && this.lastPrice?.withdrawn === false;
+  }
+}
+
+/** The pools of one partition of loan-states: which version of each loan counts, and what each price's version is. */
+export class PricedPartition {
+  readonly pools = new Map<string, HeldPool>();
+  /**
+   * Loans whose last record in the topic is older than one before it. Compaction would keep that one, so the tracker
+   * is asked to publish them again, once.
+   */
+  private readonly overwritten = new Map<HeldLoan, { loanId: string; asked: boolean }>();
+  private firstVersion: number;
+
+  /** The clock only sets a floor, for when the topic of prices has been lost and the live store has not. */
+  constructor(nowMs: number) {
+    this.firstVersion = nowMs * 1000;
+  }
+
+  pool(poolId: string): HeldPool {
+    let pool = this.pools.get(poolId);
+    if (!pool) this.pools.set(poolId, (pool = new HeldPool(poolId)));
+    return pool;
+  }
+
+  /** Takes note of a price that an earlier owner published. */
+  recall(price: PoolPrice): void {
+    const pool = this.pool(price.poolId);
+    if (price.version > (pool.lastPrice?.version ?? -1)) pool.lastPrice = price;
+    this.firstVersion = Math.max(this.firstVersion, price.version + VERSION_LEAD);
+  }
+
+  nextVersion(pool: HeldPool): number {
+    return Math.max(this.firstVersion, (pool.lastPrice?.version ?? 0) + 1);
+  }
+
+  /** Says whether the update is to be used, which it is unless a newer one was seen. */
+  admit(update: LoanStateUpdate): boolean {
+    const { poolId, loanId, eventOffset, referenceOffset } = update;
+    const pool = this.pool(poolId);
+    const held = pool.loans.get(loanId);
+    if (held && isOlder(update, held)) {
+      if (!this.overwritten.has(held)) this.overwritten.set(held, { loanId, asked: false });
+      return false;
+    }
+    if (held) this.overwritten.delete(held);
+    const isMember = update.state !== null;
+    pool.memberCount += Number(isMember) - Number(held?.isMember ?? false);
+    pool.loans.set(loanId, { eventOffset, referenceOffset, isMember });
+    return true;
+  }
+
+  /** Calls `ask` with the loans that should be published again, if there are any. */
+  async askForOverwritten(ask: (loanIds: string[]) => Promise<void>): Promise<void> {
+    const due = [...this.overwritten.values()].filter(({ asked }) => !asked);
+    if (due.length === 0) return;
+    await ask(due.map(({ loanId }) => loanId));
+    for (const loan of due) loan.asked = true;
+  }
+}

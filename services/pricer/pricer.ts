@@ -1,0 +1,225 @@
+import { WoodheadError } from '../../shared/errors.js';
+import type { Assignment, Batch } from '../../shared/messaging/bus.js';
+import { partitionOf } from '../../shared/messaging/partitioner.js';
+import type { LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
+import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
+import type { Reference } from '../../shared/messaging/reference.js';
+import {
+  joinGroup,
+  type Service,
+  type ServiceContext,
+  together,
+  WorkLoop,
+} from '../../shared/messaging/service.js';
+import { RESEND_HEADER, TOPICS } from '../../shared/messaging/topics.js';
+import { isUnavailable } from '../../shared/connection/waiting.js';
+import { type Desk, LiveBook } from './book.js';
+import { PricedPartition } from './partition.js';
+
+/** While more input is known to be on its way, a price would be out of date as it left. It waits, but no longer than this. */
+const LONGEST_DEFERRAL_MS = 2000;
+
+function metricsOf({ telemetry }: ServiceContext) {
+  return {
+    prices: telemetry.counter('prices_published_total', 'Prices sent to pool-prices.'),
+    stale: telemetry.counter(
+      'stale_states_total',
+      'Loan states passed over for being older than one already seen.',
+    ),
+    failures: telemetry.counter('pricing_failures_total', 'Rounds of pricing or analysis that failed.'),
+    seconds: telemetry.histogram('reprice_seconds', 'Time to price all the pools that had changed.'),
+  };
+}
+
+class Pricer {
+  readonly pricing: WorkLoop;
+  readonly analysis: WorkLoop;
+  private readonly book: LiveBook;
+  private readonly metrics: ReturnType<typeof metricsOf>;
+  private readonly partitions = new Map<number, PricedPartition>();
+  private readonly behind = new Set<number>();
+  /** The most that any tracker had read of the market and the models. */
+  private trackersReferenceOffset = 0;
+  private deferral: NodeJS.Timeout | null = null;
+  private isOverdue = false;
+  /** Kept until the bus has taken them, so that an outage loses none. */
+  private unsentPrices: PoolPrice[] = [];
+  private unsentRisks: PoolRisk[] = [];
+  private readonly failures = new Map<string, string>();
+
+  constructor(
+    private readonly context: ServiceContext,
+    private readonly reference: Reference,
+    desk: Desk,
+    private readonly partitionCount: number,
+  ) {
+    const { log, telemetry } = context;
+    this.book = new LiveBook(desk, reference.data);
+    this.metrics = metricsOf(context);
+    this.pricing = new WorkLoop(() => this.price(), log);
+    this.analysis = new WorkLoop(() => this.analyse(), log);
+    reference.data.onChange(() => this.pricing.wake());
+    telemetry.gauge('pools', 'Pools that this pricer holds.', () => this.book.poolCount);
+    telemetry.check('pricing', () => this.failures.get('pricing') ?? null);
+  }
+
+  async restore({ partition, endOffset, signal }: Assignment): Promise<number> {
+    const { records } = this.context;
+    const priced = new PricedPartition(Date.now());
+    const priceEnds = await records.bus.endOffsets(TOPICS.poolPrices.name);
+    for (const [source, toOffset] of priceEnds.entries()) {
+      if (priceEnds.length === this.partitionCount && source !== partition) continue;
+      for await (const received of records.read(TOPICS.poolPrices, {
+        partition: source,
+        fromOffset: 0,
+        toOffset,
+        signal,
+      }))
+        for (const { value } of received)
+          if (partitionOf(value.poolId, this.partitionCount) === partition) priced.recall(value);
+    }
+    const newest = new Map<string, LoanStateUpdate>();
+    const range = { partition, fromOffset: 0, toOffset: endOffset, signal };
+    for await (const received of records.read(TOPICS.loanStates, range))
+      for (const { value } of received)
+        if (priced.admit(value)) newest.set(TOPICS.loanStates.keyOf(value), value);
+    // A price must not rest on an older market than the last owner's did.
+    await this.reference.settled();
+    signal.throwIfAborted();
+    this.partitions.set(partition, priced);
+    this.book.adopt(priced, newest.values());
+    this.pricing.wake();
+    return endOffset;
+  }
+
+  release(partition: number): void {
+    const priced = this.partitions.get(partition);
+    if (priced) this.book.release(priced);
+    this.partitions.delete(partition);
+    this.behind.delete(partition);
+  }
+
+  async handle(batch: Batch): Promise<void> {
+    const { records } = this.context;
+    const { received, letters } = await records.decode(TOPICS.loanStates, batch);
+    await records.setAside(letters);
+    const priced = this.partitions.get(batch.partition);
+    if (!priced) return;
+    for (const { value } of received) {
+      if (!this.book.apply(priced, value)) this.metrics.stale.inc();
+      this.trackersReferenceOffset = Math.max(this.trackersReferenceOffset, value.referenceOffset);
+    }
+    if (batch.nextOffset < batch.endOffset) this.behind.add(batch.partition);
+    else this.behind.delete(batch.partition);
+    this.pricing.wake();
+  }
+
+  /** Prices what has changed, without waiting for more. */
+  hurry(): void {
+    this.isOverdue = true;
+    this.pricing.wake();
+  }
+
+  private shouldWait(): boolean {
+    const { data } = this.reference;
+    if (data.isLoading) return true;
+    if (!this.isOverdue && (this.behind.size > 0 || this.trackersReferenceOffset > data.offset)) {
+      this.deferral ??= setTimeout(() => this.hurry(), LONGEST_DEFERRAL_MS).unref();
+      return true;
+    }
+    if (this.deferral) clearTimeout(this.deferral);
+    [this.deferral, this.isOverdue, this.trackersReferenceOffset] = [null, false, 0];
+    return false;
+  }
+
+  private async price(): Promise<boolean> {
+    if (this.unsentPrices.length === 0) {
+      if (this.shouldWait()) return false;
+      await this.askForOverwritten();
+      const prices = await this.attempt('pricing', async () => {
+        this.book.refresh();
+        if (!this.book.hasChanges) return null;
+        const stopTimer = this.metrics.seconds.startTimer();
+        return this.book.reprice().finally(stopTimer);
+      });
+      if (!prices) {
+        // A new challenger changes no price, but has figures of its own.
+        this.analysis.wake();
+        return false;
+      }
+      this.unsentPrices = prices;
+    }
+    await this.context.records.publish(TOPICS.poolPrices, this.unsentPrices);
+    this.metrics.prices.inc(this.unsentPrices.length);
+    this.unsentPrices = [];
+    this.analysis.wake();
+    return true;
+  }
+
+  private async analyse(): Promise<boolean> {
+    if (this.unsentRisks.length === 0) {
+      const risks = this.behind.size > 0 ? null : await this.attempt('analysis', () => this.book.analyse());
+      if (!risks) return false;
+      this.unsentRisks = risks;
+    }
+    await this.context.records.publish(TOPICS.poolRisk, this.unsentRisks);
+    this.unsentRisks = [];
+    return true;
+  }
+
+  /** A market or model that cannot be priced is reported, and tried again when anything changes. */
+  private async attempt<T>(what: string, work: () => Promise<T | null>): Promise<T | null> {
+    try {
+      const result = await work();
+      if (result) this.failures.delete(what);
+      return result;
+    } catch (error) {
+      if (!(error instanceof WoodheadError) || isUnavailable(error)) throw error;
+      this.metrics.failures.inc();
+      if (this.failures.get(what) !== error.message)
+        this.context.log.error({ reason: error.message }, `The ${what} failed`);
+      this.failures.set(what, error.message);
+      return null;
+    }
+  }
+
+  private async askForOverwritten(): Promise<void> {
+    const request = (loanId: string) => ({ key: loanId, value: null, headers: { [RESEND_HEADER]: '' } });
+    const ask = (loanIds: string[]) =>
+      this.context.records.bus.send(TOPICS.loanEvents.name, loanIds.map(request));
+    for (const partition of this.partitions.values()) await partition.askForOverwritten(ask);
+  }
+}
+
+export interface PricerService extends Service {
+  /** Like `settled`, and also waits for the challenger prices and risk figures. */
+  analysed(): Promise<void>;
+}
+
+/** Turns loan-states into pool-prices, and then pool-risk. */
+export async function startPricer(
+  context: ServiceContext,
+  reference: Reference,
+  desk: Desk,
+): Promise<PricerService> {
+  const topic = TOPICS.loanStates.name;
+  const pricer = new Pricer(context, reference, desk, (await context.records.bus.endOffsets(topic)).length);
+  const consumer = await joinGroup(context, {
+    group: 'pricer',
+    topic,
+    onAssigned: (assignment) => pricer.restore(assignment),
+    onRevoked: (partition) => pricer.release(partition),
+    onBatch: (batch) => pricer.handle(batch),
+  });
+  async function settled(): Promise<void> {
+    await reference.settled();
+    await consumer.settled();
+    pricer.hurry();
+    await pricer.pricing.idle();
+  }
+  return {
+    ...together([pricer.pricing, consumer, pricer.analysis]),
+    settled,
+    analysed: () => settled().then(() => pricer.analysis.idle()),
+  };
+}

@@ -1,0 +1,135 @@
+// What an operator can ask of a running pipeline. Requests and answers are JSON, so the gateway passes them through.
+import { z } from 'zod';
+import { WoodheadError } from '../errors.js';
+import { parseModel } from '../hazard/model.js';
+import { confirmationOf, type HeldObservation } from '../market/history.js';
+import type { PublishedModel } from './records/model-change.js';
+import { optionalMonthText } from './records/months.js';
+import type { RecordBus } from './records/record-bus.js';
+import type { Reference } from './reference.js';
+import { TOPICS } from './topics.js';
+
+export interface ModelSummary {
+  name: string;
+  version: string;
+  description: string;
+  /** Null for a model that the pipeline was started with. */
+  publishedAtMs: number | null;
+}
+
+export interface ModelList {
+  champion: ModelSummary;
+  challengers: ModelSummary[];
+  /** What rollbacks would bring back, the next first. */
+  earlierChampions: ModelSummary[];
+}
+
+export interface MarketStatus {
+  /** `YYYY-MM` at which the stream stands; null until it has a mortgage rate and a curve. */
+  asOf: string | null;
+  held: HeldObservation[];
+}
+
+export interface PipelineControl {
+  listModels(): Promise<ModelList>;
+  /** `{model: <a model file>, role: "champion" | "challenger"}`. */
+  publishModel(request: unknown): Promise<ModelList>;
+  /** `{}` withdraws the champion, and `{model: <name or version>}` that published model. */
+  rollBackModel(request: unknown): Promise<ModelList>;
+  marketStatus(): Promise<MarketStatus>;
+  /** Confirms the held values that match all that is given of `{series, region, tenorMonths, date, value}`. */
+  confirmHeld(request: unknown): Promise<{ confirmed: HeldObservation[] }>;
+}
+
+const PUBLISH = z.strictObject({
+  model: z.unknown(),
+  role: z.enum(['champion', 'challenger']).default('champion'),
+});
+const ROLL_BACK = z.strictObject({ model: z.string().optional() });
+const CONFIRM = z
+  .strictObject({
+    series: z.string(),
+    region: z.string(),
+    tenorMonths: z.number(),
+    date: z.string(),
+    value: z.number(),
+  })
+  .partial();
+
+function checked<Schema extends z.ZodType>(schema: Schema, request: unknown): z.output<Schema> {
+  const result = schema.safeParse(request);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new WoodheadError('usage', `${['The request', ...path].join(', ')}: ${message}.`);
+}
+
+const summaryOf = ({ model, version, publishedAtMs }: PublishedModel): ModelSummary => ({
+  name: model.name,
+  version,
+  description: model.description,
+  publishedAtMs,
+});
+
+/** Works through the topics, so it reaches every service wherever it runs. */
+export class BusControl implements PipelineControl {
+  constructor(
+    private readonly records: RecordBus,
+    private readonly reference: () => Promise<Reference>,
+  ) {}
+
+  async listModels(): Promise<ModelList> {
+    const { champions, challengers } = (await this.current()).models;
+    const [champion, ...earlierChampions] = champions.map(summaryOf);
+    return { champion, challengers: challengers.map(summaryOf), earlierChampions };
+  }
+
+  async publishModel(request: unknown): Promise<ModelList> {
+    const { model, role } = checked(PUBLISH, request);
+    await this.records.publish(TOPICS.models, [
+      { action: 'publish', role, model: parseModel(model, 'The model') },
+    ]);
+    return this.listModels();
+  }
+
+  async rollBackModel(request: unknown): Promise<ModelList> {
+    const { model: name } = checked(ROLL_BACK, request);
+    const { published } = (await this.current()).models;
+    const target = published.findLast(({ role, version, model }) =>
+      name === undefined ? role === 'champion' : name === version || name === model.name,
+    );
+    if (!target) {
+      const what =
+        name === undefined ? 'No champion has been published' : `No published model is named "${name}"`;
+      throw new WoodheadError(
+        'usage',
+        `${what}, so there is nothing to roll back. See \`woodhead model list\`.`,
+      );
+    }
+    await this.records.publish(TOPICS.models, [
+      { action: 'rollback', role: target.role, model: target.model },
+    ]);
+    return this.listModels();
+  }
+
+  async marketStatus(): Promise<MarketStatus> {
+    const { market } = await this.current();
+    return { asOf: optionalMonthText(market.latestMonth()), held: market.heldBack() };
+  }
+
+  async confirmHeld(request: unknown): Promise<{ confirmed: HeldObservation[] }> {
+    const wanted = Object.entries(checked(CONFIRM, request)).filter(([, value]) => value !== undefined);
+    const confirmed = (await this.marketStatus()).held.filter((held) =>
+      wanted.every(([field, value]) => held[field as keyof HeldObservation] === value),
+    );
+    if (confirmed.length === 0)
+      throw new WoodheadError('usage', 'No such value is held back. See `woodhead market held`.');
+    await this.records.publish(TOPICS.marketData, confirmed.map(confirmationOf));
+    return { confirmed };
+  }
+
+  private async current() {
+    const reference = await this.reference();
+    await reference.settled();
+    return reference.data;
+  }
+}

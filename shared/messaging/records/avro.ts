@@ -1,0 +1,93 @@
+// Avro types that are safe to point at anyone's bytes, and the schema files behind them.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import avro from 'avsc';
+
+/** avsc's cursor, which it passes to the reading methods of its types. */
+interface Tap {
+  buf: Buffer;
+  pos: number;
+  readLong(): number;
+  skipString(): void;
+}
+
+interface Reading {
+  _read(tap: Tap): unknown;
+  _skip(tap: Tap): void;
+}
+
+/** Visits each item of an array or map. avsc would trust a count, so five bytes could exhaust the heap. */
+function forEachItem(tap: Tap, visit: () => void): void {
+  let room = tap.buf.length - tap.pos;
+  for (let count = tap.readLong(); count !== 0; count = tap.readLong()) {
+    // A negative count is followed by the block's size in bytes.
+    if (count < 0) tap.readLong();
+    room -= Math.abs(count);
+    if (!(room >= 0)) throw new Error('a list claims more items than there are bytes');
+    for (let left = Math.abs(count); left > 0; left--) visit();
+  }
+}
+
+class BoundedArray extends avro.types.ArrayType {
+  _read(tap: Tap): unknown[] {
+    const [items, type] = [[] as unknown[], this.itemsType as unknown as Reading];
+    forEachItem(tap, () => items.push(type._read(tap)));
+    return items;
+  }
+
+  _skip(tap: Tap): void {
+    forEachItem(tap, () => (this.itemsType as unknown as Reading)._skip(tap));
+  }
+}
+
+/** No schema of ours has a map, so another party's map is only ever skipped. */
+class BoundedMap extends avro.types.MapType {
+  _skip(tap: Tap): void {
+    forEachItem(tap, () => {
+      tap.skipString();
+      (this.valuesType as unknown as Reading)._skip(tap);
+    });
+  }
+}
+
+export function avroType(schema: unknown): avro.Type {
+  return avro.Type.forSchema(schema as avro.Schema, {
+    typeHook(part, options) {
+      const kind = (part as { type?: unknown } | null)?.type;
+      if (kind === 'array') return new BoundedArray(part, options);
+      return kind === 'map' ? new BoundedMap(part, options) : undefined;
+    },
+  });
+}
+
+const FINGERPRINT_OF_NOTHING = 0xc15d213aa4d7a795n;
+
+/** CRC-64-AVRO of the schema's Parsing Canonical Form, little-endian (Avro specification, "Schema Fingerprints"). */
+export function fingerprintOf(type: avro.Type): Buffer {
+  let crc = FINGERPRINT_OF_NOTHING;
+  for (const byte of Buffer.from(JSON.stringify(type.schema()))) {
+    crc ^= BigInt(byte);
+    for (let bit = 0; bit < 8; bit++) crc = (crc >> 1n) ^ (crc & 1n ? FINGERPRINT_OF_NOTHING : 0n);
+  }
+  const bytes = Buffer.alloc(8);
+  bytes.writeBigUInt64LE(crc);
+  return bytes;
+}
+
+/** This file runs from dist/, and under the tests from its source, which is one folder nearer the root. */
+const SCHEMAS = new URL(
+  import.meta.url.endsWith('.ts') ? '../../../schemas/' : '../../../../schemas/',
+  import.meta.url,
+);
+
+const readSchema = (file: URL): unknown => JSON.parse(readFileSync(file, 'utf8'));
+
+export const currentSchema = (name: string): unknown => readSchema(new URL(`${name}.avsc`, SCHEMAS));
+
+/** The copies that were frozen at each release. */
+export function releasedSchemas(name: string): unknown[] {
+  const released = new URL('released/', SCHEMAS);
+  return readdirSync(released)
+    .map((version) => new URL(`${version}/${name}.avsc`, released))
+    .filter((file) => existsSync(file))
+    .map(readSchema);
+}

@@ -1,0 +1,55 @@
+// A batch of input as JSON, for reaching a pipeline over HTTP. Its records are those of schemas/, as plain JSON.
+import { z } from 'zod';
+import { WoodheadError } from '../../errors.js';
+import type { FeedBatch, Rejection } from '../../formats/feed.js';
+import { TOPICS } from '../topics.js';
+import type { Codec } from './codec.js';
+
+const documentSchema = z.strictObject({
+  loanEvents: z.array(z.unknown()).default([]),
+  observations: z.array(z.unknown()).default([]),
+  /** Rows that the sender could not read, to be kept as dead letters. */
+  rejections: z
+    .array(z.strictObject({ place: z.string(), reason: z.string(), text: z.string() }))
+    .default([]),
+});
+
+export const toFeedDocument = ({
+  loanEvents,
+  observations,
+  rejections,
+}: FeedBatch): z.input<typeof documentSchema> => ({
+  loanEvents: loanEvents.map((event) => TOPICS.loanEvents.codec.toJson(event)),
+  observations: observations.map((observation) => TOPICS.marketData.codec.toJson(observation)),
+  rejections,
+});
+
+/** A record that cannot be used joins the batch's rejections, and is also given in `refused`. */
+export function fromFeedDocument(
+  document: unknown,
+  nowMs: number,
+): { batch: FeedBatch; refused: Rejection[] } {
+  const parsed = documentSchema.safeParse(document);
+  if (!parsed.success) {
+    const [{ path, message }] = parsed.error.issues;
+    const expected = 'Expected {"loanEvents": [...], "observations": [...]}.';
+    throw new WoodheadError('input', `${['The body', ...path].join(', ')}: ${message}. ${expected}`);
+  }
+  const refused: Rejection[] = [];
+  const readEach = <Value>(field: 'loanEvents' | 'observations', codec: Codec<Value>): Value[] =>
+    parsed.data[field].flatMap((record, index) => {
+      try {
+        return [codec.fromJson(record, nowMs)];
+      } catch (error) {
+        if (!(error instanceof WoodheadError)) throw error;
+        refused.push({ place: `${field}[${index}]`, reason: error.message, text: JSON.stringify(record) });
+        return [];
+      }
+    });
+  const loanEvents = readEach('loanEvents', TOPICS.loanEvents.codec);
+  const observations = readEach('observations', TOPICS.marketData.codec);
+  return {
+    batch: { loanEvents, observations, rejections: [...parsed.data.rejections, ...refused] },
+    refused,
+  };
+}

@@ -1,0 +1,90 @@
+import type { LoanEvent, LoanReport, LoanTerms } from '../../mortgage/loan.js';
+import { problemWithLoanEvent } from '../../mortgage/validation.js';
+import { type RecordShape, unreadable } from './codec.js';
+import { monthIn, monthText, optionalMonthIn, optionalMonthText, type WithMonthTexts } from './months.js';
+
+export type WireTerms = WithMonthTexts<LoanTerms, 'firstPaymentMonth' | 'observedFromMonth'>;
+type WireReport = WithMonthTexts<LoanReport, 'month' | 'maturityMonth'>;
+
+interface WireEvent {
+  loanId: string;
+  revision: number | null;
+  terms: WireTerms | null;
+  report: WireReport | null;
+  termsMonth: string | null;
+}
+
+export const termsToWire = (terms: LoanTerms): WireTerms => ({
+  ...terms,
+  firstPaymentMonth: monthText(terms.firstPaymentMonth),
+  observedFromMonth: optionalMonthText(terms.observedFromMonth),
+});
+
+// Field by field, because spreading one of avsc's records is several times slower.
+export const termsFromWire = (wire: WireTerms): LoanTerms => ({
+  poolId: wire.poolId,
+  noteRatePercent: wire.noteRatePercent,
+  originalBalance: wire.originalBalance,
+  termMonths: wire.termMonths,
+  firstPaymentMonth: monthIn('firstPaymentMonth', wire.firstPaymentMonth),
+  ltvPercent: wire.ltvPercent,
+  state: wire.state,
+  creditScore: wire.creditScore,
+  dtiPercent: wire.dtiPercent,
+  points: wire.points,
+  lowDocumentation: wire.lowDocumentation,
+  observedFromMonth: optionalMonthIn('observedFromMonth', wire.observedFromMonth),
+});
+
+const reportToWire = (report: LoanReport): WireReport => ({
+  ...report,
+  month: monthText(report.month),
+  maturityMonth: optionalMonthText(report.maturityMonth),
+});
+
+const reportFromWire = (wire: WireReport): LoanReport => ({
+  month: monthIn('month', wire.month),
+  status: wire.status,
+  poolId: wire.poolId,
+  currentBalance: wire.currentBalance,
+  deferredBalance: wire.deferredBalance,
+  noteRatePercent: wire.noteRatePercent,
+  maturityMonth: optionalMonthIn('maturityMonth', wire.maturityMonth),
+  monthsDelinquent: wire.monthsDelinquent,
+  workout: wire.workout,
+  creditScore: wire.creditScore,
+  bankruptcy: wire.bankruptcy,
+});
+
+/** Avro longs from here up lose their last digits in avsc. */
+const REVISION_LIMIT = 2 ** 52 - 1;
+
+/** A record with no revision ranks by its timestamp, in microseconds as the file readers count. */
+export function revisionOf(stated: number | null, timestampMs: number): number {
+  const revision = stated ?? Math.max(timestampMs, 0) * 1000;
+  if (revision < REVISION_LIMIT) return revision;
+  throw unreadable(`The record has no revision, and its timestamp ${timestampMs} is not in milliseconds.`);
+}
+
+export const LOAN_EVENT: RecordShape<LoanEvent, WireEvent> = {
+  schema: 'loan-event',
+  toWire: ({ loanId, revision, terms, report, termsMonth }) => ({
+    loanId,
+    revision,
+    terms: terms && termsToWire(terms),
+    report: report && reportToWire(report),
+    termsMonth: optionalMonthText(termsMonth ?? null),
+  }),
+  fromWire(wire, timestampMs) {
+    const event: LoanEvent = {
+      loanId: wire.loanId,
+      revision: revisionOf(wire.revision, timestampMs),
+      terms: wire.terms && termsFromWire(wire.terms),
+      report: wire.report && reportFromWire(wire.report),
+    };
+    if (wire.termsMonth !== null) event.termsMonth = monthIn('termsMonth', wire.termsMonth);
+    const problem = problemWithLoanEvent(event);
+    if (problem !== null) throw unreadable(problem);
+    return event;
+  },
+};

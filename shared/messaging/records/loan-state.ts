@@ -1,0 +1,124 @@
+import type { LoanState } from '../../hazard/loan-state.js';
+import type { RiskScore } from '../../hazard/score.js';
+import { quarterOf } from '../../mortgage/calendar.js';
+import type { LoanHistory, Standing } from '../../mortgage/history.js';
+import { headerBytesOf, type RecordShape, unreadable } from './codec.js';
+import { termsFromWire, termsToWire, type WireTerms } from './loan-event.js';
+import { monthIn, monthText, optionalMonthIn, optionalMonthText, type WithMonthTexts } from './months.js';
+
+/** How much of the input a state reflects. Both parts come from the log, so every tracker agrees on them. */
+export interface StateVersion {
+  /** The offset in loan-events of the loan's newest change. */
+  eventOffset: number;
+  /** The offsets reached in market-data and models, summed. */
+  referenceOffset: number;
+}
+
+/** A tracker that has lost its partition gets no more events, so whatever market it sees it cannot outrank them. */
+export const isOlder = (version: StateVersion, than: StateVersion): boolean =>
+  version.eventOffset === than.eventOffset
+    ? version.referenceOffset < than.referenceOffset
+    : version.eventOffset < than.eventOffset;
+
+export interface LoanStateUpdate extends StateVersion {
+  /** When the loan event behind it was sent; 0 if the market or the model was. */
+  eventTimeMs: number;
+  poolId: string;
+  loanId: string;
+  /** Null says that the loan is not in this pool. */
+  state: LoanState | null;
+}
+
+type WireState = Omit<LoanState, 'history' | 'waitingFor'> &
+  WithMonthTexts<
+    Omit<LoanHistory, 'loanId' | 'poolId' | 'terms' | 'changes'>,
+    'reportMonth' | 'statusMonth' | 'atRiskFromMonth' | 'seriouslyLateMonth'
+  > & { terms: WireTerms; changes: WithMonthTexts<Standing, 'month'>[]; waitingFor: string | null };
+
+type WireUpdate = Omit<LoanStateUpdate, 'state'> & { state: WireState | null };
+
+function stateToWire(state: LoanState): WireState {
+  const { history } = state;
+  return {
+    terms: termsToWire(history.terms),
+    changes: history.changes.map((change) => ({ ...change, month: monthText(change.month) })),
+    status: history.status,
+    reportMonth: optionalMonthText(history.reportMonth),
+    statusMonth: monthText(history.statusMonth),
+    balance: history.balance,
+    deferredBalance: history.deferredBalance,
+    monthsDelinquent: history.monthsDelinquent,
+    workout: history.workout,
+    atRiskFromMonth: optionalMonthText(history.atRiskFromMonth),
+    seriouslyLateMonth: optionalMonthText(history.seriouslyLateMonth),
+    modelVersion: state.modelVersion,
+    missedOpportunities: state.missedOpportunities,
+    closedQuarters: state.closedQuarters,
+    waitingFor: state.waitingFor === null ? null : monthText(3 * state.waitingFor),
+    prepay: state.prepay,
+    default: state.default,
+    woodheadProbability: state.woodheadProbability,
+    fallbacks: state.fallbacks,
+  };
+}
+
+function scoreFromWire({ cumulativeHazard, residual, correction, actual, expected, variance }: RiskScore) {
+  if (!Number.isFinite(cumulativeHazard + residual + correction + expected + variance))
+    throw unreadable("A score is not a finite number. Check the model's coefficients.");
+  return { cumulativeHazard, residual, correction, actual, expected, variance };
+}
+
+function stateFromWire(loanId: string, poolId: string, wire: WireState): LoanState {
+  return {
+    history: {
+      loanId,
+      poolId,
+      terms: termsFromWire(wire.terms),
+      changes: wire.changes.map((change) => ({ ...change, month: monthIn('month', change.month) })),
+      status: wire.status,
+      reportMonth: optionalMonthIn('reportMonth', wire.reportMonth),
+      statusMonth: monthIn('statusMonth', wire.statusMonth),
+      balance: wire.balance,
+      deferredBalance: wire.deferredBalance,
+      monthsDelinquent: wire.monthsDelinquent,
+      workout: wire.workout,
+      atRiskFromMonth: optionalMonthIn('atRiskFromMonth', wire.atRiskFromMonth),
+      seriouslyLateMonth: optionalMonthIn('seriouslyLateMonth', wire.seriouslyLateMonth),
+    },
+    modelVersion: wire.modelVersion,
+    missedOpportunities: wire.missedOpportunities,
+    closedQuarters: wire.closedQuarters,
+    waitingFor: wire.waitingFor === null ? null : quarterOf(monthIn('waitingFor', wire.waitingFor)),
+    prepay: scoreFromWire(wire.prepay),
+    default: scoreFromWire(wire.default),
+    woodheadProbability: wire.woodheadProbability,
+    fallbacks: wire.fallbacks,
+  };
+}
+
+export const LOAN_STATE: RecordShape<LoanStateUpdate, WireUpdate> = {
+  schema: 'loan-state',
+  toWire: ({ eventOffset, referenceOffset, eventTimeMs, poolId, loanId, state }) => ({
+    eventOffset,
+    referenceOffset,
+    eventTimeMs,
+    poolId,
+    loanId,
+    state: state && stateToWire(state),
+  }),
+  fromWire: ({ eventOffset, referenceOffset, eventTimeMs, poolId, loanId, state }) => ({
+    eventOffset,
+    referenceOffset,
+    eventTimeMs,
+    poolId,
+    loanId,
+    state: state && stateFromWire(loanId, poolId, state),
+  }),
+};
+
+/** An encoded update without its header and the three longs that lead it: equal states give equal bytes. */
+export function contentOf(encoded: Buffer): Buffer {
+  let at = headerBytesOf(encoded);
+  for (let longs = 0; longs < 3; at++) if (encoded[at] < 0x80) longs++;
+  return encoded.subarray(at);
+}

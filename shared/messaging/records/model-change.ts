@@ -1,0 +1,83 @@
+import { messageOf } from '../../errors.js';
+import { type HazardModel, parseModel, versionOf } from '../../hazard/model.js';
+import { DEFAULT_CHALLENGERS } from '../../hazard/presets.js';
+import { type RecordShape, unreadable } from './codec.js';
+
+export interface ModelChange {
+  /** A rollback names the model that it withdraws, so that sending it twice does no more than once. */
+  action: 'publish' | 'rollback';
+  role: 'champion' | 'challenger';
+  model: HazardModel;
+}
+
+export const MODEL_CHANGE: RecordShape<ModelChange, Omit<ModelChange, 'model'> & { model: string }> = {
+  schema: 'model-change',
+  toWire: ({ action, role, model }) => ({ action, role, model: JSON.stringify(model) }),
+  fromWire({ action, role, model }) {
+    try {
+      return { action, role, model: parseModel(JSON.parse(model), 'model') };
+    } catch (error) {
+      throw unreadable(`The model file cannot be used. ${messageOf(error)}`);
+    }
+  },
+};
+
+export interface PublishedModel {
+  role: ModelChange['role'];
+  version: string;
+  model: HazardModel;
+  /** Null for a model that the pipeline was started with. */
+  publishedAtMs: number | null;
+}
+
+/** Every challenger is a full valuation of the book, so only the newest few are priced. */
+export const MAX_CHALLENGERS = 5;
+
+const unpublished = (role: PublishedModel['role'], model: HazardModel): PublishedModel => ({
+  role,
+  version: versionOf(model),
+  model,
+  publishedAtMs: null,
+});
+
+/** The models in use, after the changes so far. */
+export class ModelLineup {
+  /** What was published and not rolled back, oldest first. */
+  published: PublishedModel[] = [];
+  private readonly starting: PublishedModel;
+  private readonly presets = DEFAULT_CHALLENGERS.map((model) => unpublished('challenger', model));
+
+  /** `startingModel` is the champion while none is published. */
+  constructor(startingModel: HazardModel) {
+    this.starting = unpublished('champion', startingModel);
+  }
+
+  apply({ action, role, model }: ModelChange, publishedAtMs: number): void {
+    const version = versionOf(model);
+    this.published = this.published.filter((held) => held.version !== version || held.role !== role);
+    if (action === 'publish') this.published.push({ role, version, model, publishedAtMs });
+  }
+
+  /** Newest first: the champion, then each that a rollback would bring back. */
+  get champions(): PublishedModel[] {
+    return [...this.inRole('champion'), this.starting];
+  }
+
+  get champion(): PublishedModel {
+    return this.champions[0];
+  }
+
+  /** The newest published of each name, or the presets while there is none; never the champion itself. */
+  get challengers(): PublishedModel[] {
+    const published = this.inRole('challenger');
+    const candidates = published.length > 0 ? published : this.presets;
+    return candidates
+      .filter((held) => held === candidates.find(({ model }) => model.name === held.model.name))
+      .filter(({ version }) => version !== this.champion.version)
+      .slice(0, MAX_CHALLENGERS);
+  }
+
+  private inRole(role: PublishedModel['role']): PublishedModel[] {
+    return this.published.filter((held) => held.role === role).reverse();
+  }
+}

@@ -1,0 +1,30 @@
+import { messageOf } from '../../errors.js';
+import { parseSettings, type PoolSettings } from '../../valuation/settings.js';
+import { type RecordShape, unreadable } from './codec.js';
+
+/** One setting of one pool. Each is its own record, so that a quote can arrive without the rest. */
+export interface PoolSetting {
+  poolId: string;
+  name: keyof PoolSettings;
+  /** Undefined returns the pool to the default. */
+  value: PoolSettings[keyof PoolSettings] | undefined;
+}
+
+/** The records that give a pool these settings and leave its others as they are. */
+export const settingRecords = (poolId: string, settings: Partial<PoolSettings>): PoolSetting[] =>
+  Object.entries(settings).map(([name, value]) => ({ poolId, name: name as keyof PoolSettings, value }));
+
+export const POOL_SETTING: RecordShape<PoolSetting, { poolId: string; name: string; value: string | null }> =
+  {
+    schema: 'pool-setting',
+    toWire: ({ poolId, name, value }) => ({ poolId, name, value: JSON.stringify(value) ?? null }),
+    fromWire({ poolId, name, value: text }) {
+      try {
+        const value = text === null ? undefined : JSON.parse(text);
+        parseSettings({ [name]: value }, '');
+        return { poolId, name: name as keyof PoolSettings, value };
+      } catch (error) {
+        throw unreadable(`The setting cannot be used. ${messageOf(error)}`);
+      }
+    },
+  };

@@ -1,0 +1,131 @@
+import { WoodheadError } from '../../errors.js';
+import type { Batch, Bus, BusRecord, OutgoingRecord, Range } from '../bus.js';
+import { ALL_TOPICS, TOPICS } from '../topics.js';
+import { registryIdOf, unreadable } from './codec.js';
+import { type DeadLetter, letterForMessage } from './dead-letter.js';
+import type { RegisteredWriter, SchemaRegistry } from './schema-registry.js';
+import type { Topic } from './topic.js';
+
+export interface Received<Value> {
+  value: Value;
+  offset: number;
+  timestampMs: number;
+}
+
+export interface DecodedBatch<Value> {
+  received: Received<Value>[];
+  /** The records that cannot be used, ready for `setAside`. */
+  letters: DeadLetter[];
+}
+
+/** The bus, in typed records. */
+export class RecordBus {
+  private readonly schemaIds = new Map<string, number>();
+  private readonly setAsideListeners: ((letters: readonly DeadLetter[]) => void)[] = [];
+
+  /** With a registry, records are written in Confluent's wire format. Single-object encoding is always read. */
+  constructor(
+    readonly bus: Bus,
+    private readonly registry: SchemaRegistry | null = null,
+  ) {}
+
+  /** Creates the topics that are missing and registers their schemas. Call it before anything is encoded. */
+  async prepare(partitions: number): Promise<this> {
+    await this.bus.ensureTopics(
+      ALL_TOPICS.map(({ name, retention, ordered, maxRecordBytes }) => ({
+        name,
+        retention,
+        maxRecordBytes,
+        partitions: ordered ? 1 : partitions,
+      })),
+    );
+    for (const topic of ALL_TOPICS) {
+      if (this.registry)
+        this.schemaIds.set(topic.name, await this.registry.register(topic.name, topic.codec.schema));
+    }
+    return this;
+  }
+
+  encode<Value>(topic: Topic<Value>, value: Value): OutgoingRecord & { value: Buffer } {
+    return {
+      key: topic.keyOf(value),
+      value: topic.codec.encode(value, this.schemaIds.get(topic.name)),
+      partitionKey: topic.partitionKeyOf?.(value),
+    };
+  }
+
+  /** Resolves once every record is durable. */
+  async publish<Value>(topic: Topic<Value>, values: readonly Value[]): Promise<void> {
+    if (values.length === 0) return;
+    await this.bus.send(
+      topic.name,
+      values.map((value) => this.encode(topic, value)),
+    );
+  }
+
+  async setAside(letters: readonly DeadLetter[]): Promise<void> {
+    if (letters.length === 0) return;
+    await this.publish(TOPICS.deadLetters, letters);
+    for (const listener of this.setAsideListeners) listener(letters);
+  }
+
+  onSetAside(listener: (letters: readonly DeadLetter[]) => void): void {
+    this.setAsideListeners.push(listener);
+  }
+
+  /** Never throws for a bad record. Tombstones of a compacted topic are passed over. */
+  async decode<Value>(
+    topic: Topic<Value>,
+    { partition, records }: Pick<Batch, 'partition' | 'records'>,
+  ): Promise<DecodedBatch<Value>> {
+    const writers = await this.registeredWriters(topic, records);
+    const decoded: DecodedBatch<Value> = { received: [], letters: [] };
+    for (const record of records) {
+      if (record.value === null && topic.retention === 'compacted') continue;
+      try {
+        const { offset, timestampMs } = record;
+        decoded.received.push({ value: decodeOne(topic, record, writers), offset, timestampMs });
+      } catch (error) {
+        if (!(error instanceof WoodheadError)) throw error;
+        decoded.letters.push(letterForMessage(topic.name, partition, record, error.message));
+      }
+    }
+    return decoded;
+  }
+
+  /** The readable records of part of one partition, a batch at a time. */
+  async *read<Value>(topic: Topic<Value>, range: Omit<Range, 'topic'>): AsyncGenerator<Received<Value>[]> {
+    if (range.fromOffset >= range.toOffset) return;
+    for await (const batch of this.bus.read({ topic: topic.name, ...range }))
+      yield (await this.decode(topic, batch)).received;
+  }
+
+  /** The readable records that the topic holds now, partition by partition. */
+  async *readAll<Value>(topic: Topic<Value>): AsyncGenerator<Received<Value>[]> {
+    for (const [partition, toOffset] of (await this.bus.endOffsets(topic.name)).entries())
+      yield* this.read(topic, { partition, fromOffset: 0, toOffset });
+  }
+
+  private async registeredWriters<Value>(topic: Topic<Value>, records: readonly BusRecord[]) {
+    if (!this.registry) return null;
+    const writers = new Map<number | null, RegisteredWriter>();
+    for (const { value } of records) {
+      const id = value && registryIdOf(value);
+      if (id !== null && !writers.has(id))
+        writers.set(id, await this.registry.writer(topic.name, topic.codec, id));
+    }
+    return writers;
+  }
+}
+
+function decodeOne<Value>(
+  topic: Topic<Value>,
+  { value, timestampMs }: BusRecord,
+  writers: ReadonlyMap<number | null, RegisteredWriter> | null,
+): Value {
+  if (value === null)
+    throw unreadable('The record has no value. This topic takes no tombstones: restate instead.');
+  const writer = writers?.get(registryIdOf(value));
+  if (writer && 'problem' in writer) throw unreadable(writer.problem);
+  return topic.codec.decode(value, timestampMs, writer);
+}

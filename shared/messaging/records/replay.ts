@@ -1,0 +1,118 @@
+// Reading and replaying what was set aside.
+import type { BusRecord } from '../bus.js';
+import { ALL_TOPICS, TOPICS } from '../topics.js';
+import type { DeadLetter } from './dead-letter.js';
+import type { RecordBus } from './record-bus.js';
+
+const PREVIEW_BYTES = 500;
+
+/** A listing reads no further back than this many records. */
+const LISTING_WINDOW = 20_000;
+
+/** A dead letter without its bytes, fit for JSON. */
+export interface DeadLetterSummary extends Pick<
+  DeadLetter,
+  'id' | 'place' | 'reason' | 'timeMs' | 'source' | 'replayed'
+> {
+  valueBytes: number;
+  /** The start of the value: as text for a row of a file, and in hexadecimal for a message. */
+  preview: string;
+}
+
+export interface ReplayResult {
+  /** Ids of the letters whose records are back in their topics. */
+  replayed: string[];
+  /** The first of those that still cannot be used, and how many there are. */
+  refused: { id: string; reason: string }[];
+  refusedCount: number;
+}
+
+const MAX_REFUSALS_LISTED = 100;
+
+async function* lettersIn(records: RecordBus, window = Infinity): AsyncGenerator<DeadLetter> {
+  for (const [partition, toOffset] of (await records.bus.endOffsets(TOPICS.deadLetters.name)).entries()) {
+    const range = { partition, fromOffset: Math.max(toOffset - window, 0), toOffset };
+    for await (const received of records.read(TOPICS.deadLetters, range))
+      for (const { value } of received) yield value;
+  }
+}
+
+export async function deadLetterIds(records: RecordBus, topic: string): Promise<Set<string>> {
+  const ids = new Set<string>();
+  for await (const { id, source } of lettersIn(records)) if (source?.topic === topic) ids.add(id);
+  return ids;
+}
+
+/** The newest dead letters, newest first, each once. */
+export async function listDeadLetters(records: RecordBus, limit: number): Promise<DeadLetterSummary[]> {
+  const summaries = new Map<string, DeadLetterSummary>();
+  const replayedIds = new Set<string>();
+  for await (const { id, place, reason, timeMs, source, value, replayed } of lettersIn(
+    records,
+    LISTING_WINDOW,
+  )) {
+    if (replayed) {
+      replayedIds.add(id);
+      continue;
+    }
+    const preview = value?.toString(source ? 'hex' : 'utf8', 0, PREVIEW_BYTES) ?? '';
+    summaries.delete(id);
+    summaries.set(id, {
+      id,
+      place,
+      reason,
+      timeMs,
+      source,
+      replayed,
+      valueBytes: value?.length ?? 0,
+      preview,
+    });
+    if (summaries.size > limit) summaries.delete(summaries.keys().next().value as string);
+  }
+  return [...summaries.values()]
+    .reverse()
+    .map((summary) => ({ ...summary, replayed: replayedIds.has(summary.id) }));
+}
+
+/** Sends the letter's record to its topic again if it can now be read, and otherwise says why not. */
+async function replay(records: RecordBus, letter: DeadLetter): Promise<string | null> {
+  const { source, key, value, timeMs } = letter;
+  const topic = ALL_TOPICS.find(({ name }) => name === source?.topic);
+  if (!source || !topic) return 'A row of a file is not replayed. Mend the row and feed the file again.';
+  if (letter.truncated) return `The record was too large to keep. It is still at ${letter.place}.`;
+  // Decoding with the first timestamp gives a record with no revision the rank that it had then.
+  const record: BusRecord = { offset: source.offset, key, value, headers: {}, timestampMs: timeMs };
+  const { received, letters } = await records.decode(topic, {
+    partition: source.partition,
+    records: [record],
+  });
+  if (received.length === 0) return letters[0]?.reason ?? letter.reason;
+  await records.publish(topic, [received[0].value]);
+  await records.publish(TOPICS.deadLetters, [
+    { ...letter, key: null, value: null, headers: [], replayed: true },
+  ]);
+  return null;
+}
+
+/**
+ * Tries the letters again, after an upgrade or once their schema is registered. Without `ids` it tries every message
+ * not yet replayed. A letter that was replayed before is passed over.
+ */
+export async function replayDeadLetters(records: RecordBus, ids?: readonly string[]): Promise<ReplayResult> {
+  const result: ReplayResult = { replayed: [], refused: [], refusedCount: 0 };
+  const refuse = (id: string, reason: string) => {
+    if (result.refusedCount++ < MAX_REFUSALS_LISTED) result.refused.push({ id, reason });
+  };
+  const wanted = ids && new Set(ids);
+  const handled = new Set<string>();
+  for await (const { id, replayed } of lettersIn(records)) if (replayed) handled.add(id);
+  for await (const letter of lettersIn(records)) {
+    if (handled.has(letter.id) || !(wanted ? wanted.has(letter.id) : letter.source)) continue;
+    handled.add(letter.id);
+    const reason = await replay(records, letter);
+    if (reason === null) result.replayed.push(letter.id);
+    else refuse(letter.id, reason);
+  }
+  for (const id of wanted ?? []) if (!handled.has(id)) refuse(id, 'There is no such dead letter.');
+  return result;
+}

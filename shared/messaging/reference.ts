@@ -1,0 +1,161 @@
+import type { HazardModel } from '../hazard/model.js';
+import { describeHeld, MarketHistory, type Observation } from '../market/history.js';
+import type { MarketView } from '../market/view.js';
+import type { PoolSettings } from '../valuation/settings.js';
+import type { Batch, Follower } from './bus.js';
+import { deadLetterIds } from './records/replay.js';
+import { type ModelChange, ModelLineup } from './records/model-change.js';
+import type { PoolSetting } from './records/pool-setting.js';
+import type { Received } from './records/record-bus.js';
+import type { Topic } from './records/topic.js';
+import { type Service, type ServiceContext, together } from './service.js';
+import { TOPICS } from './topics.js';
+
+/** More observations than this at once are a load of history, not a tick. */
+export const BULK_OBSERVATIONS = 200;
+
+/** A load is over after this long without more of it. One that goes on is acted upon now and then all the same. */
+const LOAD_QUIET_MS = 500;
+const LONGEST_LOAD_MS = 20_000;
+
+/** What the topics that every service reads whole have said so far: the market, the models and pools' settings. */
+export class ReferenceData {
+  readonly market = new MarketHistory();
+  readonly models: ModelLineup;
+  /** A pool's object is replaced when it changes, never altered. */
+  readonly settings = new Map<string, Partial<PoolSettings>>();
+  /** The offset after the last change to anything but the Treasury curve, which no loan's state depends on. */
+  quarterlyOffset = 0;
+  private marketOffset = 0;
+  private modelsOffset = 0;
+  private loadTimer: NodeJS.Timeout | null = null;
+  private loadStartedAt = 0;
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(startingModel: HazardModel) {
+    this.models = new ModelLineup(startingModel);
+  }
+
+  /** Grows with every market observation and model change, and is the same in every process that has read them. */
+  get offset(): number {
+    return this.marketOffset + this.modelsOffset;
+  }
+
+  /** Names all that a loan's state depends on, besides its own events. */
+  get signature(): string {
+    const { quarterlyOffset, market, modelsOffset, models } = this;
+    return [quarterlyOffset, market.latestMonth(), modelsOffset, models.champion.version].join(' ');
+  }
+
+  /** Market history is pouring in, and listeners will be told when it has. */
+  get isLoading(): boolean {
+    return this.loadTimer !== null;
+  }
+
+  /** The market at the month where the stream stands; null until there is a mortgage rate and a curve. */
+  view(): MarketView | null {
+    const month = this.market.latestMonth();
+    return month === null ? null : this.market.asOf(month);
+  }
+
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  addObservations(received: readonly Received<Observation>[]): void {
+    for (const { value, offset } of received) {
+      if (this.market.add(value) && value.series !== 'treasury') this.quarterlyOffset = offset + 1;
+      this.marketOffset = offset + 1;
+    }
+    if (received.length <= BULK_OBSERVATIONS) return this.changed();
+    if (this.loadTimer) clearTimeout(this.loadTimer);
+    else this.loadStartedAt = performance.now();
+    this.loadTimer = setTimeout(() => this.endLoad(), LOAD_QUIET_MS).unref();
+    if (performance.now() - this.loadStartedAt > LONGEST_LOAD_MS) this.endLoad();
+  }
+
+  addModelChanges(received: readonly Received<ModelChange>[]): void {
+    for (const { value, offset, timestampMs } of received) {
+      this.models.apply(value, timestampMs);
+      this.modelsOffset = offset + 1;
+    }
+    this.changed();
+  }
+
+  addSettings(received: readonly Received<PoolSetting>[]): void {
+    for (const { poolId, name, value } of received.map((each) => each.value)) {
+      const settings = { ...this.settings.get(poolId), [name]: value };
+      if (value === undefined) delete settings[name];
+      this.settings.set(poolId, settings);
+    }
+    this.changed();
+  }
+
+  endLoad(): void {
+    if (!this.loadTimer) return;
+    clearTimeout(this.loadTimer);
+    this.loadTimer = null;
+    this.changed();
+  }
+
+  private changed(): void {
+    if (!this.isLoading) for (const listener of this.listeners) listener();
+  }
+}
+
+/** Reference data that is being kept up to date. One is shared by all the services of a process. */
+export interface Reference extends Service {
+  readonly data: ReferenceData;
+}
+
+function followTopic<Value>(
+  { records }: ServiceContext,
+  topic: Topic<Value>,
+  add: (received: Received<Value>[]) => void,
+): Promise<Follower> {
+  // Every start reads the topic from its beginning, and meets again the records that were set aside before.
+  let known: Set<string> | undefined;
+  async function onBatch(batch: Batch): Promise<void> {
+    const { received, letters } = await records.decode(topic, batch);
+    if (letters.length > 0) known ??= await deadLetterIds(records, topic.name);
+    await records.setAside(letters.filter(({ id }) => !known?.has(id)));
+    add(received);
+  }
+  return records.bus.follow({ topic: topic.name, from: 'start', onBatch });
+}
+
+function reportHeldValues({ log, telemetry }: ServiceContext, data: ReferenceData): void {
+  let reported = new Set<string>();
+  data.onChange(() => {
+    const held = new Set(data.market.heldBack().map(describeHeld));
+    for (const text of held)
+      if (!reported.has(text)) log.warn(`${text} Send the right value, or run \`woodhead market confirm\`.`);
+    reported = held;
+  });
+  telemetry.gauge(
+    'market_values_held',
+    'Market values held back as likely typing errors.',
+    () => reported.size,
+  );
+}
+
+/** Resolves once all that the topics hold has been read. */
+export async function followReference(
+  context: ServiceContext,
+  startingModel: HazardModel,
+): Promise<Reference> {
+  const data = new ReferenceData(startingModel);
+  reportHeldValues(context, data);
+  const followers = await Promise.all([
+    followTopic(context, TOPICS.marketData, (received) => data.addObservations(received)),
+    followTopic(context, TOPICS.models, (received) => data.addModelChanges(received)),
+    followTopic(context, TOPICS.poolSettings, (received) => data.addSettings(received)),
+  ]);
+  async function settled(): Promise<void> {
+    await Promise.all(followers.map((follower) => follower.caughtUp()));
+    data.endLoad();
+  }
+  const following = together(followers);
+  await Promise.race([settled(), following.done]);
+  return { data, settled, ...following };
+}

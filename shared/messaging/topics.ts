@@ -1,0 +1,80 @@
+// Every topic. To add one: write its schema in schemas/ and its shape in records/, and list it here.
+import { seriesKey } from '../market/view.js';
+import { DEAD_LETTER } from './records/dead-letter.js';
+import { LOAN_EVENT } from './records/loan-event.js';
+import { LOAN_STATE } from './records/loan-state.js';
+import { MARKET_OBSERVATION } from './records/market-observation.js';
+import { MODEL_CHANGE } from './records/model-change.js';
+import { POOL_PRICE, POOL_RISK } from './records/pool-price.js';
+import { POOL_SETTING } from './records/pool-setting.js';
+import { defineTopic, type Topic } from './records/topic.js';
+
+/** For topics that others write: any record that the broker takes then fits in a dead letter. */
+const INPUT_RECORD_BYTES = 4_000_000;
+
+export const TOPICS = {
+  /** The book of record. A tracker's store is rebuilt from it, so there is no changelog. */
+  loanEvents: defineTopic({
+    name: 'loan-events',
+    record: LOAN_EVENT,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'forever',
+    keyOf: ({ loanId }) => loanId,
+  }),
+  /** Not compacted: that would keep the last value to arrive, and it is the highest revision that holds. */
+  marketData: defineTopic({
+    name: 'market-data',
+    record: MARKET_OBSERVATION,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'forever',
+    ordered: true,
+    keyOf: ({ series, region, tenorMonths }) => seriesKey(series, region, tenorMonths),
+  }),
+  models: defineTopic({
+    name: 'models',
+    record: MODEL_CHANGE,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'forever',
+    ordered: true,
+    keyOf: ({ model }) => model.name,
+  }),
+  poolSettings: defineTopic({
+    name: 'pool-settings',
+    record: POOL_SETTING,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ poolId, name }) => JSON.stringify([poolId, name]),
+  }),
+  loanStates: defineTopic({
+    name: 'loan-states',
+    record: LOAN_STATE,
+    retention: 'compacted',
+    keyOf: ({ poolId, loanId }) => JSON.stringify([poolId, loanId]),
+    partitionKeyOf: ({ poolId }) => poolId,
+  }),
+  poolPrices: defineTopic({
+    name: 'pool-prices',
+    record: POOL_PRICE,
+    retention: 'compacted',
+    keyOf: ({ poolId }) => poolId,
+  }),
+  poolRisk: defineTopic({
+    name: 'pool-risk',
+    record: POOL_RISK,
+    retention: 'compacted',
+    keyOf: ({ poolId }) => poolId,
+  }),
+  deadLetters: defineTopic({
+    name: 'dead-letters',
+    record: DEAD_LETTER,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ id, replayed }) => (replayed ? `${id}/replayed` : id),
+  }),
+};
+
+export const ALL_TOPICS: readonly Topic<unknown>[] = Object.values(TOPICS);
+
+/** An empty loan-events record with this header asks the tracker to publish the keyed loan's state again. */
+export const RESEND_HEADER = 'woodhead-resend';
