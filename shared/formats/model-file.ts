@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { type ErrorCode, messageOf, WoodheadError } from '../errors.js';
+import { PANEL_MODEL_FORMAT } from '../estimation/panel-format.js';
 import { type HazardModel, parseModel } from '../hazard/model.js';
 import { PRESETS } from '../hazard/presets.js';
 
@@ -26,5 +27,12 @@ export function loadModel(nameOrPath: string): HazardModel {
       `"${nameOrPath}" is neither a model file nor one of the presets: ${names}.`,
     );
   }
-  return parseModel(readJsonFile(nameOrPath, 'model'), nameOrPath);
+  const document = readJsonFile(nameOrPath, 'model');
+  if ((document as { format?: unknown } | null)?.format === PANEL_MODEL_FORMAT) {
+    throw new WoodheadError(
+      'model',
+      `${nameOrPath} was fitted to a panel with its own covariates, which Woodhead cannot work out for other loans or project. To get a model that can be tracked and priced, calibrate on loan files with --market.`,
+    );
+  }
+  return parseModel(document, nameOrPath);
 }

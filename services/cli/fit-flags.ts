@@ -1,0 +1,100 @@
+// The flags of the commands that fit a model to loans.
+import { type Command, Option } from 'commander';
+import type {
+  BaselineName,
+  HeterogeneityKind,
+  Specification,
+} from '../../shared/estimation/specification.js';
+import type { Risk } from '../../shared/hazard/model.js';
+import { integerArgument, monthArgument, numberArgument, repeated } from './arguments.js';
+import { addInputOptions, type InputFlags } from './inputs.js';
+
+export interface SampleFlags extends InputFlags {
+  pool?: string[];
+  weights?: string;
+}
+
+export interface FitFlags extends SampleFlags {
+  baseline?: BaselineName;
+  add?: string[];
+  drop?: string[];
+  heterogeneity?: HeterogeneityKind;
+  groups?: number | 'auto';
+  starts?: number;
+  rateLag?: number;
+  defaultEvent?: Specification['defaultEvent'];
+  keep?: Risk;
+  level?: Risk;
+  fallback?: string;
+  out?: string;
+  json?: boolean;
+}
+
+/** For a flag that takes names separated by commas, and may be repeated. */
+export const listArgument = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean),
+];
+
+const groupsArgument = (text: string) => (text === 'auto' ? text : integerArgument(2, 5)(text));
+
+export const riskOption = (flags: string, description: string): Option =>
+  new Option(flags, description).choices(['prepay', 'default']);
+
+/** Which loans, and up to when. */
+export function addSampleOptions(command: Command): Command {
+  return addInputOptions(command)
+    .option('--market <dir>', 'market data: mortgage rates, house prices, unemployment', repeated)
+    .option(
+      '--as-of <YYYY-MM>',
+      'use only quarters that are over by this month (default: the latest report)',
+      monthArgument,
+    )
+    .option('--pool <id>', 'use only this pool; may be repeated', repeated)
+    .option(
+      '--weights <file>',
+      'sample weights: a table with loan_id and weight, which may be the tape itself',
+    );
+}
+
+export function addFitOptions(command: Command): Command {
+  const options = [
+    new Option(
+      '--baseline <kind>',
+      "the hazard by age; psa is PSA and SDA (default: the model's own)",
+    ).choices(['psa', 'flexible', 'constant']),
+    new Option(
+      '--add <names>',
+      'add covariates, as NAME or RISK:NAME; "borrower" is a set of nine',
+    ).argParser(listArgument),
+    new Option('--drop <names>', 'leave out covariates, as NAME or RISK:NAME').argParser(listArgument),
+    new Option('--heterogeneity <kind>', "replace the model's kind of heterogeneity").choices([
+      'none',
+      'ecml',
+      'frailty',
+      'mass-point',
+    ]),
+    new Option('--groups <n>', 'latent groups, 2 to 5, or auto to choose by BIC').argParser(groupsArgument),
+    new Option('--starts <n>', 'starting points for each number of groups, 1 to 8 (default: 4)').argParser(
+      integerArgument(1, 8),
+    ),
+    new Option('--rate-lag <weight>', "weight of the previous quarter's mortgage rate, 0 to 1").argParser(
+      numberArgument(0, 1),
+    ),
+    new Option(
+      '--default-event <event>',
+      'the credit exit, or first 90 days late outside forbearance',
+    ).choices(['exit', '90-days']),
+    riskOption('--keep <risk>', "keep the fallback's equation for this risk"),
+    riskOption('--level <risk>', "keep the fallback's equation for this risk, and fit only its level"),
+    new Option(
+      '--fallback <name|file>',
+      'whose equation a risk keeps when it is not fitted (default: the model)',
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('What to fit:'));
+  return addSampleOptions(command);
+}

@@ -1,0 +1,126 @@
+// From the flags of `fit-flags.ts` to a sample of loans and a specification.
+import { existsSync } from 'node:fs';
+import { WoodheadError } from '../../shared/errors.js';
+import type { CalibrationOptions } from '../../shared/estimation/calibrate.js';
+import type { LoanSample } from '../../shared/estimation/sample.js';
+import {
+  amend,
+  namedSpecification,
+  type Specification,
+  SPECIFICATION_NAMES,
+  type SpecificationChanges,
+  specificationOf,
+} from '../../shared/estimation/specification.js';
+import { loadModel } from '../../shared/formats/model-file.js';
+import { type Columns, readRows } from '../../shared/formats/rows.js';
+import { lastQuarterEndedBy } from '../../shared/mortgage/calendar.js';
+import { historyOf, type LoanHistory } from '../../shared/mortgage/history.js';
+import type { FitFlags, SampleFlags } from './fit-flags.js';
+import { asOfMonthOf, loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
+import { counted, fixed, type Progress } from './output.js';
+
+const WEIGHT_COLUMNS = {
+  loanId: { kind: 'text', names: ['loan_id', 'id', 'loan_number'], required: true },
+  weight: { kind: 'number', names: ['weight', 'sample_weight'], required: true },
+} as const satisfies Columns;
+
+/** A weight that is missing or in doubt would bias the whole fit, so each stops it. */
+async function readWeights(path: string, flags: SampleFlags, histories: readonly LoanHistory[]) {
+  const weights = new Map<string, number>();
+  const refuse = (place: string, reason: string) => new WoodheadError('input', `${place}: ${reason}`);
+  for await (const { rows, rejections } of readRows(path, WEIGHT_COLUMNS, await readOptionsOf(flags))) {
+    if (rejections.length > 0) throw refuse(rejections[0].place, rejections[0].reason);
+    for (const { values, place } of rows) {
+      const earlier = weights.get(values.loanId) ?? values.weight;
+      if (values.weight < 0) throw refuse(place, `The weight is ${values.weight}. Expected 0 or more.`);
+      if (earlier !== values.weight)
+        throw refuse(place, `An earlier row gives this loan a weight of ${earlier}. A loan has one weight.`);
+      weights.set(values.loanId, values.weight);
+    }
+  }
+  const missing = histories.filter(({ loanId }) => !weights.has(loanId));
+  if (missing.length > 0)
+    throw refuse(
+      path,
+      `There is no weight for ${counted(missing.length, 'loan')}, such as ${missing[0].loanId}. Give each one; 0 leaves a loan out.`,
+    );
+  return ({ loanId }: LoanHistory) => weights.get(loanId) ?? 0;
+}
+
+function inPools(histories: LoanHistory[], pools: readonly string[] | undefined): LoanHistory[] {
+  if (!pools) return histories;
+  const known = [...new Set(histories.map(({ poolId }) => poolId))].sort();
+  const unknown = pools.find((pool) => !known.includes(pool));
+  if (unknown !== undefined)
+    throw new WoodheadError(
+      'usage',
+      `--pool: no loan is in "${unknown}". The pools are ${known.slice(0, 20).join(', ')}${known.length > 20 ? ' and more' : ''}.`,
+    );
+  return histories.filter(({ poolId }) => pools.includes(poolId));
+}
+
+/**
+ * Histories are read in full and then cut at the as-of month. Cutting the reports instead would lose the survivors of
+ * a tape that reports each loan only when it boards and when it ends.
+ */
+export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
+  const book = await loadBook(inputPaths, flags);
+  noteInputSummary(book.summary);
+  if (book.records.size === 0)
+    throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
+  const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? flags.asOf);
+  const asOfMonth = Math.min(flags.asOf ?? latestMonth, latestMonth);
+  const histories = inPools(
+    [...book.records.values()].flatMap((record) => historyOf(record, latestMonth) ?? []),
+    flags.pool,
+  );
+  return {
+    histories,
+    market: book.market.asOf(asOfMonth),
+    through: lastQuarterEndedBy(asOfMonth),
+    weightOf: flags.weights === undefined ? undefined : await readWeights(flags.weights, flags, histories),
+  };
+}
+
+/** A named specification, or the form of a model file. */
+export function loadSpecification(nameOrPath: string): Specification {
+  const named = namedSpecification(nameOrPath);
+  if (named) return named;
+  if (existsSync(nameOrPath)) return specificationOf(loadModel(nameOrPath));
+  throw new WoodheadError(
+    'model',
+    `"${nameOrPath}" is neither a model file nor one of ${SPECIFICATION_NAMES.join(', ')}.`,
+  );
+}
+
+export function changesOf(flags: FitFlags): SpecificationChanges {
+  const { baseline, add, drop, heterogeneity, starts, rateLag, defaultEvent } = flags;
+  const groups = flags.groups === 'auto' ? null : flags.groups;
+  const fallback = flags.fallback === undefined ? undefined : loadModel(flags.fallback);
+  return { baseline, add, drop, heterogeneity, groups, starts, rateLag, defaultEvent, fallback };
+}
+
+/** Of several models, each takes the changes that apply to it. A change that applies to none is refused. */
+export function amendEach(
+  specifications: readonly Specification[],
+  changes: SpecificationChanges,
+): Specification[] {
+  const isGrouped = ({ heterogeneity }: Specification) =>
+    (changes.heterogeneity ?? heterogeneity) === 'mass-point';
+  const ungrouped = specifications.some(isGrouped)
+    ? { ...changes, groups: undefined, starts: undefined }
+    : changes;
+  return specifications.map((specification) =>
+    amend(specification, isGrouped(specification) ? changes : ungrouped),
+  );
+}
+
+export function calibrationOptionsOf({ keep, level }: FitFlags, progress: Progress): CalibrationOptions {
+  if (keep && keep === level)
+    throw new WoodheadError('usage', `--keep and --level both name ${keep}. Choose one.`);
+  return {
+    treatments: { ...(keep && { [keep]: 'kept' }), ...(level && { [level]: 'levelled' }) },
+    onProgress: (what, iteration, logLikelihood) =>
+      progress.update(() => `${what}: iteration ${iteration}, log likelihood ${fixed(logLikelihood, 1)}`),
+  };
+}

@@ -1,0 +1,113 @@
+// `calibrate` for a panel with the user's own covariates.
+import { statSync } from 'node:fs';
+import { WoodheadError } from '../../shared/errors.js';
+import type { PanelModel } from '../../shared/estimation/panel-format.js';
+import { calibratePanel, MISSED_COVARIATE } from '../../shared/estimation/panel.js';
+import type { HeterogeneityKind } from '../../shared/estimation/specification.js';
+import { type PanelFile, readPanel } from '../../shared/formats/panel.js';
+import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
+import { emptySummary } from '../../shared/formats/summary.js';
+import type { CalibrateFlags } from './commands/calibrate.js';
+import { calibrationOptionsOf, changesOf } from './fit-inputs.js';
+import { noteInputSummary, readOptionsOf } from './inputs.js';
+import { counted, note, type Progress } from './output.js';
+
+/** A panel supplies the covariates, so all that a model's name chooses is the heterogeneity. */
+const HETEROGENEITY_OF = new Map<string, HeterogeneityKind>([
+  ['options', 'none'],
+  ['burnout', 'none'],
+  ['ecml', 'ecml'],
+  ['frailty', 'frailty'],
+  ['mass-point', 'mass-point'],
+]);
+
+const LOAN_FLAGS = [
+  'asOf',
+  'pool',
+  'weights',
+  'add',
+  'rateLag',
+  'defaultEvent',
+  'keep',
+  'level',
+  'fallback',
+] as const;
+const PANEL_FLAGS = ['covariates', 'risk', 'periodMonths'] as const;
+
+function refuseFlags(flags: CalibrateFlags, names: readonly (keyof CalibrateFlags)[], reason: string): void {
+  const given = names.find((name) => flags[name] !== undefined);
+  if (given)
+    throw new WoodheadError(
+      'usage',
+      `--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${reason}`,
+    );
+}
+
+function noteReading(
+  path: string,
+  { panel, rowCount, repeats, rejections }: PanelFile,
+  flags: CalibrateFlags,
+): void {
+  note(
+    `${path} is a panel of ${counted(panel.loans.length, 'loan')}, with periods of ${counted(panel.periodMonths, 'month')}.`,
+  );
+  if (!flags.covariates)
+    note('Every column of numbers is taken as a covariate. --covariates names your own choice.');
+  if (flags.model === 'burnout' && !panel.covariates.includes(MISSED_COVARIATE))
+    note(`There is no ${MISSED_COVARIATE} covariate, so burnout is the same as options here.`);
+  if (repeats > 0) note(`${counted(repeats, 'row')} repeated another exactly and counted once.`);
+  noteInputSummary({ ...emptySummary(), rows: rowCount, setAside: rejections.length, rejections });
+  if (flags.setAside === undefined) return;
+  const file = new SetAsideFile(flags.setAside);
+  file.write(rejections);
+  file.close();
+}
+
+/** Null if the input is not a panel. */
+export async function fitPanel(
+  inputPaths: readonly string[],
+  flags: CalibrateFlags,
+  progress: Progress,
+): Promise<PanelModel | null> {
+  const [path] = inputPaths;
+  const { covariates, periodMonths = 3, model = 'options' } = flags;
+  const isOneFile = inputPaths.length === 1 && statSync(path, { throwIfNoEntry: false })?.isFile();
+  const file =
+    isOneFile && (await readPanel(path, { ...(await readOptionsOf(flags)), covariates, periodMonths }));
+  if (!file) {
+    refuseFlags(
+      flags,
+      PANEL_FLAGS,
+      'applies only to a panel: one file with columns loan_id, period, and prepay or default.',
+    );
+    return null;
+  }
+  refuseFlags(
+    flags,
+    LOAN_FLAGS,
+    `does not apply to ${path}, which is a panel with its own periods, exits, weights and covariates.`,
+  );
+  const heterogeneity = flags.heterogeneity ?? HETEROGENEITY_OF.get(model);
+  if (!heterogeneity) {
+    const names = [...HETEROGENEITY_OF.keys()].join(', ');
+    throw new WoodheadError(
+      'usage',
+      `"${model}" builds its covariates from loan terms and market data, and ${path} is a panel with its own. Use one of ${names}.`,
+    );
+  }
+  if (!file.hasAges && ((flags.baseline ?? 'constant') !== 'constant' || heterogeneity === 'ecml'))
+    throw new WoodheadError(
+      'input',
+      `${path} has no age or origination_period column, which ECML and a baseline by age need. Add one, or use --baseline constant.`,
+    );
+  noteReading(path, file, flags);
+  return calibratePanel(file.panel, {
+    ...changesOf(flags),
+    name: flags.name ?? model,
+    heterogeneity,
+    asPublished: flags.asPublished,
+    risk: flags.risk,
+    leaveOutUnusable: !covariates,
+    onProgress: calibrationOptionsOf(flags, progress).onProgress,
+  });
+}

@@ -1,0 +1,178 @@
+// Fits models up to a quarter and scores their forecasts of the rest, given the market that followed.
+import { WoodheadError } from '../../errors.js';
+import type { ByRisk, HazardModel } from '../../hazard/model.js';
+import { formatQuarter, type Quarter } from '../../mortgage/calendar.js';
+import { calibrate, type CalibrationOptions } from '../calibrate.js';
+import { FitError } from '../problems.js';
+import type { LoanSample } from '../sample.js';
+import type { Specification } from '../specification.js';
+import type { ExperienceRow } from './experience.js';
+import { ForecastTally } from './forecasts.js';
+import type { MissedRow } from './missed-opportunities.js';
+import type { Residuals } from './residuals.js';
+
+export interface BacktestPlan extends CalibrationOptions {
+  fitThrough: Quarter;
+  specifications: readonly Specification[];
+  /** Scored as they are. */
+  fixed: readonly HazardModel[];
+  /** What counts as a default, for every model alike. */
+  defaultEvent: Specification['defaultEvent'];
+}
+
+export interface ModelResult {
+  name: string;
+  refitted: boolean;
+  /** Mean of minus the log probability given to what happened, over held-out loan-quarters. */
+  logLoss: number;
+  logLossRank: number;
+  /** Over held-out quarters, in points of CPR: the mean absolute error, and the mean of predicted less actual. */
+  cprError: number;
+  cprErrorRank: number;
+  cprBias: number;
+  expected: ByRisk<number>;
+  warnings: string[];
+  model: HazardModel;
+}
+
+/** Every list of one value a model is in the order of `models`, which is best log loss first. */
+export interface Backtest {
+  formatVersion: 1;
+  fitThrough: string;
+  through: string;
+  /** Held out. */
+  loanQuarters: number;
+  actual: ByRisk<number>;
+  /** `prepay` when the loans hold no default at all, so that a default equation has nothing to be right about. */
+  logLossOf: 'both' | 'prepay';
+  models: ModelResult[];
+  notFitted: { name: string; reason: string }[];
+  byQuarter: (ExperienceRow & { heldOut: boolean })[];
+  byIncentive: ExperienceRow[];
+  byAge: ExperienceRow[];
+  byMissedOpportunities: ExperienceRow[];
+  missedOpportunities: MissedRow[];
+  residuals: Residuals;
+}
+
+type Entrant = Pick<ModelResult, 'name' | 'refitted' | 'warnings' | 'model'>;
+
+function fitEntrants(sample: LoanSample, plan: BacktestPlan) {
+  const entrants: Entrant[] = [];
+  const notFitted: Backtest['notFitted'] = [];
+  const early = { ...sample, through: plan.fitThrough };
+  for (const specification of plan.specifications) {
+    const { name } = specification;
+    const onProgress: BacktestPlan['onProgress'] = (what, ...rest) =>
+      plan.onProgress?.(`${name}: ${what}`, ...rest);
+    try {
+      const model = calibrate(
+        early,
+        { ...specification, defaultEvent: plan.defaultEvent },
+        { ...plan, onProgress },
+      );
+      entrants.push({ name, refitted: true, warnings: model.fit.warnings, model });
+    } catch (error) {
+      if (!(error instanceof FitError)) throw error;
+      notFitted.push({ name, reason: error.message });
+    }
+  }
+  for (const model of plan.fixed)
+    entrants.push({
+      name: `${model.name} (as is)`,
+      refitted: false,
+      warnings: cautionsFor(model, plan),
+      model,
+    });
+  if (entrants.length === 0) {
+    const [{ name, reason }] = notFitted;
+    throw new WoodheadError(
+      'model',
+      `No model could be fitted through ${formatQuarter(plan.fitThrough)}. ${name}: ${reason}`,
+    );
+  }
+  // Two files may carry one name.
+  const numbered = entrants.map((entrant, i) => {
+    const earlier = entrants.slice(0, i).filter(({ name }) => name === entrant.name).length;
+    return earlier === 0 ? entrant : { ...entrant, name: `${entrant.name} #${earlier + 1}` };
+  });
+  return { entrants: numbered, notFitted };
+}
+
+function cautionsFor({ fit, defaultEvent }: HazardModel, plan: BacktestPlan): string[] {
+  const cautions: string[] = [];
+  if (typeof fit?.lastQuarter === 'string' && fit.lastQuarter > formatQuarter(plan.fitThrough))
+    cautions.push(`It was fitted through ${fit.lastQuarter}, so it has seen the held-out period.`);
+  if (defaultEvent.kind !== plan.defaultEvent)
+    cautions.push(
+      `Its default event is "${defaultEvent.kind}", and this backtest counts "${plan.defaultEvent}".`,
+    );
+  return cautions;
+}
+
+const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+function resultsOf(
+  entrants: readonly Entrant[],
+  tally: ForecastTally,
+  heldOut: ExperienceRow[],
+  both: boolean,
+): ModelResult[] {
+  const scored = entrants.map((entrant, i) => {
+    const { jointLoss, prepayLoss, expected } = tally.scores[i];
+    const errors = heldOut.map(({ actual, predicted }) => predicted[i].prepay - actual.prepay);
+    const logLoss = (both ? jointLoss : prepayLoss) / tally.loanQuarters;
+    return { entrant, logLoss, cprError: mean(errors.map(Math.abs)), cprBias: mean(errors), expected };
+  });
+  const rank = (by: 'logLoss' | 'cprError', value: number) =>
+    1 + scored.filter((other) => other[by] < value).length;
+  return scored.map(({ entrant: { model, ...entrant }, ...score }) => ({
+    ...entrant,
+    ...score,
+    logLossRank: rank('logLoss', score.logLoss),
+    cprErrorRank: rank('cprError', score.cprError),
+    model,
+  }));
+}
+
+export function backtest(sample: LoanSample, plan: BacktestPlan): Backtest {
+  const [fitThrough, through] = [plan.fitThrough, sample.through].map(formatQuarter);
+  const nothingHeldOut = new WoodheadError(
+    'usage',
+    `No loan was watched in a whole quarter after ${fitThrough} and up to ${through}, so there is nothing to forecast. Give an earlier --fit-through.`,
+  );
+  if (plan.fitThrough >= sample.through) throw nothingHeldOut;
+  const { entrants, notFitted } = fitEntrants(sample, plan);
+  const tally = new ForecastTally(
+    sample,
+    entrants.map(({ model }) => model),
+    plan.fitThrough,
+    plan.defaultEvent,
+  );
+  if (tally.loanQuarters === 0) throw nothingHeldOut;
+
+  const both = tally.byQuarter.rows().some(({ actual }) => actual.default > 0);
+  const results = resultsOf(entrants, tally, tally.byQuarter.rows(plan.fitThrough + 1), both);
+  const order = [...results.keys()].sort((a, b) => results[a].logLoss - results[b].logLoss);
+  const ranked = <T>(values: readonly T[]) => order.map((i) => values[i]);
+  const experience = (rows: ExperienceRow[]) =>
+    rows.map((row) => ({ ...row, predicted: ranked(row.predicted) }));
+  const residuals = tally.residuals.result();
+  for (const row of Object.values(residuals).flat()) row.values = ranked(row.values);
+  return {
+    formatVersion: 1,
+    fitThrough,
+    through,
+    loanQuarters: tally.loanQuarters,
+    actual: tally.actual,
+    logLossOf: both ? 'both' : 'prepay',
+    models: ranked(results),
+    notFitted,
+    byQuarter: experience(tally.byQuarter.rows()).map((row) => ({ ...row, heldOut: row.label > fitThrough })),
+    byIncentive: experience(tally.byIncentive.rows()),
+    byAge: experience(tally.byAge.rows()),
+    byMissedOpportunities: experience(tally.byMissed.rows()),
+    missedOpportunities: tally.missedTables.rows(),
+    residuals,
+  };
+}

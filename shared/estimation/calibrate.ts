@@ -1,0 +1,235 @@
+// Fits a specification to loans, and gives a model that can be tracked and priced.
+import { compileCovariate, LinearPredictor, type RowFunction } from '../hazard/equation.js';
+import { type Fallback, fallbackNames } from '../hazard/fallbacks.js';
+import {
+  type ByRisk,
+  type Factor,
+  forEachRisk,
+  type HazardModel,
+  type Measurement,
+  MODEL_FORMAT_VERSION,
+  parseModel,
+  type Risk,
+  RISKS,
+} from '../hazard/model.js';
+import { formatQuarter } from '../mortgage/calendar.js';
+import { borrow, type Borrowed } from './borrowed.js';
+import { type Design, storedTerm } from './design.js';
+import { type EquationPlan, parameterCountOf } from './equation-fit.js';
+import { combine, type FitObserver } from './estimate.js';
+import { assemble, estimateRisks, type HeterogeneityPlan, type RiskModel } from './estimators.js';
+import { exits } from './problems.js';
+import { designOf, type LoanSample, narrowed, type Survey, surveyOf, YEARS_TO_LIQUIDATE } from './sample.js';
+import type { Specification } from './specification.js';
+import {
+  collectWarnings,
+  type FitStatistics,
+  LOOK_AHEAD_WARNING,
+  statisticsOf,
+  type Treatment,
+  warnIfThin,
+} from './statistics.js';
+import { checkSurvey, chooseTreatments, type ChosenTreatments } from './treatment.js';
+
+export interface CalibrationOptions {
+  treatments?: ChosenTreatments;
+  onProgress?: FitObserver['progress'];
+}
+
+export type LoanFitStatistics = FitStatistics & {
+  firstQuarter: string;
+  lastQuarter: string;
+  loansNeverAtRisk: number;
+  fallbacks: Fallback[];
+  /** The specification's own ranges, before they were narrowed to the data. */
+  limits: Measurement['ranges'];
+};
+
+export type FittedModel = HazardModel & { fit: LoanFitStatistics };
+
+/** Columns that are not covariates. The brackets keep them apart from any covariate's name. */
+const MISSED_COLUMN = '(W)';
+const borrowedColumn = (risk: Risk) => `(borrowed ${risk})`;
+
+/** Everything that is settled before the design is built. */
+interface Layout {
+  specification: Specification;
+  treatments: ByRisk<Treatment>;
+  borrowed: ByRisk<Borrowed>;
+  measurement: Measurement;
+  /** The covariates of the equations that are fitted. */
+  covariates: Record<string, Factor[]>;
+}
+
+const risksThatAre = (treatments: ByRisk<Treatment>, treatment: Treatment): Risk[] =>
+  RISKS.filter((risk) => treatments[risk] === treatment);
+
+function layoutOf(specification: Specification, treatments: ByRisk<Treatment>, survey: Survey): Layout {
+  const names = risksThatAre(treatments, 'fitted').flatMap(
+    (risk) => specification.equations[risk].covariates,
+  );
+  const covariates = Object.fromEntries(names.map((name) => [name, specification.covariates[name]]));
+  const { measurement, fallback } = specification;
+  const borrows = RISKS.some((risk) => treatments[risk] !== 'fitted');
+  const limits = { ...(borrows && fallback.measurement.ranges), ...measurement.ranges };
+  const variables = Object.values(covariates).flatMap((factors) => factors.map(({ variable }) => variable));
+  // A variable that never moves gets no coefficient, and pinning it would freeze a borrowed equation's too.
+  const moving = variables.filter((variable) => survey.ranges[variable][0] < survey.ranges[variable][1]);
+  const own = narrowed(measurement.ranges, survey, moving);
+  return {
+    specification,
+    treatments,
+    borrowed: forEachRisk((risk) => borrow(specification, risk)),
+    measurement: { ...measurement, ranges: { ...limits, ...own } },
+    covariates,
+  };
+}
+
+function columnsOf({
+  specification,
+  treatments,
+  borrowed,
+  measurement,
+  covariates,
+}: Layout): Map<string, RowFunction> {
+  const columns = new Map(
+    Object.entries(covariates).map(([name, factors]) => [name, compileCovariate(factors, measurement)]),
+  );
+  if (specification.heterogeneity === 'ecml')
+    columns.set(
+      MISSED_COLUMN,
+      compileCovariate([{ shape: 'linear', variable: 'missedOpportunities' }], measurement),
+    );
+  for (const risk of risksThatAre(treatments, 'levelled')) {
+    const model = { ...specification.fallback, measurement, covariates: borrowed[risk].covariates };
+    const predictor = new LinearPredictor(model, borrowed[risk].model.equation, () => true);
+    columns.set(borrowedColumn(risk), (values, row) => predictor.at(values, row));
+  }
+  return columns;
+}
+
+function heterogeneityPlan({ specification, covariates, treatments }: Layout): HeterogeneityPlan {
+  const { heterogeneity: kind, groups, starts, asPublished } = specification;
+  if (risksThatAre(treatments, 'fitted').length === 0) return { kind: 'none' };
+  if (kind === 'mass-point') return { kind, groups, starts };
+  if (kind !== 'ecml') return { kind };
+  const burnoutCovariates = Object.keys(covariates).filter((name) =>
+    covariates[name].some(({ variable }) => variable === 'missedOpportunities'),
+  );
+  return { kind, missedColumn: MISSED_COLUMN, burnoutCovariates, asPublished };
+}
+
+function estimateLayout(design: Design, layout: Layout, events: ByRisk<number>, observer: FitObserver) {
+  const { specification, treatments, borrowed } = layout;
+  const job = { design, observer, rules: { competing: true, leaveOutUnusable: true } };
+  const plans = risksThatAre(treatments, 'fitted').map((risk) => ({
+    risk,
+    ...specification.equations[risk],
+  }));
+  const levelPlans = risksThatAre(treatments, 'levelled').map((risk): EquationPlan => ({
+    risk,
+    covariates: [],
+    baseline: { kind: 'given', baseline: borrowed[risk].model.equation.baseline },
+    offsets: [storedTerm(design, borrowedColumn(risk))],
+  }));
+  for (const plan of plans)
+    warnIfThin(plan.risk, events[plan.risk], parameterCountOf(design, plan), observer);
+  const heterogeneity = heterogeneityPlan(layout);
+  const fitted = estimateRisks(job, plans, heterogeneity);
+  const levelled = estimateRisks(job, levelPlans, { kind: 'none' });
+  const modelOf = (risk: Risk): RiskModel => {
+    const level = levelled.risks[risk]?.equation.intercept;
+    if (level === undefined) return fitted.risks[risk] ?? borrowed[risk].model;
+    const { equation } = borrowed[risk].model;
+    const source = `${equation.source}, levelled to ${exits(events[risk], risk)}`;
+    return { equation: { ...equation, intercept: level, source } };
+  };
+  const risks = forEachRisk(modelOf);
+  const kind =
+    plans.length > 0 || heterogeneity.kind === specification.heterogeneity
+      ? heterogeneity.kind
+      : keptKind(risks);
+  return {
+    parts: assemble(kind, risks, fitted.shares),
+    estimate: combine([fitted.estimate, levelled.estimate]),
+    groupTrials: fitted.groupTrials,
+  };
+}
+
+/** With nothing fitted but levels, the only heterogeneity is what a kept equation brought with it. */
+function keptKind(risks: ByRisk<RiskModel>): HeterogeneityPlan['kind'] {
+  if (RISKS.some((risk) => risks[risk].secondStage)) return 'ecml';
+  return RISKS.some((risk) => risks[risk].frailtyVariance) ? 'frailty' : 'none';
+}
+
+function defaultEventOf(
+  { specification, treatments }: Layout,
+  survey: Survey,
+  observer: FitObserver,
+): HazardModel['defaultEvent'] {
+  if (treatments.default === 'kept') return specification.fallback.defaultEvent;
+  if (specification.defaultEvent === 'exit') return { kind: 'exit' };
+  if (survey.lateLongAgo > 0)
+    return { kind: '90-days', liquidatedShare: survey.lateAndLiquidated / survey.lateLongAgo };
+  observer.warn(
+    `No loan was 90 days late ${YEARS_TO_LIQUIDATE} or more years before the end, so all that are late are taken to end in a loss. Edit defaultEvent.liquidatedShare if you know better.`,
+  );
+  return { kind: '90-days', liquidatedShare: 1 };
+}
+
+/** The declarations of the covariates that the finished equations name. */
+function covariatesUsed(
+  { covariates, borrowed }: Layout,
+  parts: ReturnType<typeof assemble>,
+): Record<string, Factor[]> {
+  const declared = { ...borrowed.prepay.covariates, ...borrowed.default.covariates, ...covariates };
+  const stages = parts.heterogeneity.kind === 'ecml' ? [parts, parts.heterogeneity.firstStage] : [parts];
+  const names = stages.flatMap((stage) => RISKS.flatMap((risk) => Object.keys(stage[risk].coefficients)));
+  return Object.fromEntries(names.map((name) => [name, declared[name]]));
+}
+
+/** Throws a `FitError` when no model can be fitted. Whatever else was amiss is in `fit.warnings`. */
+export function calibrate(
+  sample: LoanSample,
+  wanted: Specification,
+  options: CalibrationOptions = {},
+): FittedModel {
+  const { warnings, observer } = collectWarnings(options.onProgress);
+  const keepsDefault = options.treatments?.default === 'kept';
+  const specification = keepsDefault
+    ? { ...wanted, defaultEvent: wanted.fallback.defaultEvent.kind }
+    : wanted;
+  if (specification.asPublished) observer.warn(LOOK_AHEAD_WARNING);
+  const survey = surveyOf(sample, specification.measurement, specification.defaultEvent);
+  checkSurvey(survey, observer);
+  const treatments = chooseTreatments(specification, survey.events, options.treatments ?? {}, observer);
+  const layout = layoutOf(specification, treatments, survey);
+  const design = designOf(sample, layout.measurement, specification.defaultEvent, columnsOf(layout));
+  const { parts, estimate, groupTrials } = estimateLayout(design, layout, survey.events, observer);
+
+  const [firstQuarter, lastQuarter] = [survey.firstQuarter, survey.lastQuarter].map(formatQuarter);
+  const model: HazardModel = {
+    format: 'woodhead-model',
+    formatVersion: MODEL_FORMAT_VERSION,
+    name: specification.name,
+    description: `Fitted to ${design.loanCount.toLocaleString('en-US')} loans, ${firstQuarter} to ${lastQuarter}.`,
+    measurement: layout.measurement,
+    covariates: covariatesUsed(layout, parts),
+    defaultEvent: defaultEventOf(layout, survey, observer),
+    ...parts,
+  };
+  const fit: LoanFitStatistics = {
+    firstQuarter,
+    lastQuarter,
+    loansNeverAtRisk: survey.loansNeverAtRisk,
+    fallbacks: fallbackNames(survey.fallbacks),
+    limits: specification.measurement.ranges,
+    ...statisticsOf(design, estimate, {
+      equations: treatments,
+      lookAhead: specification.asPublished,
+      groupTrials,
+      warnings,
+    }),
+  };
+  return { ...parseModel(model, `The fitted model "${model.name}"`), fit };
+}

@@ -1,0 +1,2 @@
+import { BURNOUT } from './published.js';
+export const MODERN = { ...BURNOUT, name: 'modern' };
