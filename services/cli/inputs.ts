@@ -14,6 +14,7 @@ import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
 import type { InputSummary } from '../../shared/formats/summary.js';
 import { MarketHistory } from '../../shared/market/history.js';
 import type { Month } from '../../shared/mortgage/calendar.js';
+import type { LoanEvent } from '../../shared/mortgage/loan.js';
 import { addEvent, emptyRecord, type LoanRecord } from '../../shared/mortgage/record.js';
 import { monthArgument } from './arguments.js';
 import { counted, note, Progress, whole } from './output.js';
@@ -97,6 +98,27 @@ export async function openInputs(inputPaths: readonly string[], flags: InputFlag
   return { summary, [Symbol.asyncIterator]: batches };
 }
 
+/** A modification changes neither of these, so a change is a correction, or else two loans with one id. */
+function isAnotherLoan({ terms: held }: LoanRecord, { terms }: LoanEvent): boolean {
+  if (!held || !terms) return false;
+  return (
+    terms.originalBalance !== held.value.originalBalance ||
+    terms.firstPaymentMonth !== held.value.firstPaymentMonth
+  );
+}
+
+function notesOnIds(records: Book['records'], clashing: ReadonlySet<string>): string[] {
+  const orphans = [...records.values()].filter(({ terms }) => !terms).map(({ loanId }) => loanId);
+  const some = (ids: readonly string[]) =>
+    `${counted(ids.length, 'loan')} (${ids.slice(0, 3).join(', ')}${ids.length > 3 ? ', ...' : ''})`;
+  return [
+    orphans.length > 0 &&
+      `Left out ${some(orphans)} with reports but no terms. Add the origination file or tape.`,
+    clashing.size > 0 &&
+      `The original balance or first payment differs between rows for ${some([...clashing])}. The later row holds; if they are different loans, give them different ids.`,
+  ].filter((text) => text !== false);
+}
+
 /** Reads INPUT... and `--market` into memory. */
 export async function loadBook(inputPaths: readonly string[], flags: InputFlags): Promise<Book> {
   const inputs = await openInputs(inputPaths, flags);
@@ -106,15 +128,18 @@ export async function loadBook(inputPaths: readonly string[], flags: InputFlags)
     latestReportMonth: null,
     summary: inputs.summary,
   };
+  const clashing = new Set<string>();
   for await (const { loanEvents, observations } of inputs) {
     for (const observation of observations) book.market.add(observation);
     for (const event of loanEvents) {
       let record = book.records.get(event.loanId);
       if (!record) book.records.set(event.loanId, (record = emptyRecord(event.loanId)));
+      if (isAnotherLoan(record, event)) clashing.add(event.loanId);
       addEvent(record, event);
       if (event.report) book.latestReportMonth = Math.max(book.latestReportMonth ?? 0, event.report.month);
     }
   }
+  book.summary.notes.push(...notesOnIds(book.records, clashing));
   return book;
 }
 
@@ -131,20 +156,25 @@ export function asOfMonthOf(
   );
 }
 
-/** Tells a person, on standard error, what was set aside, left out or assumed. */
-export function noteInputSummary(summary: InputSummary): void {
-  for (const { path, reason } of summary.skipped) note(`Skipped ${path}: ${reason}`);
-  for (const { path, notes } of summary.files) for (const text of notes) note(`${path}: ${text}`);
-  if (summary.loansWithoutPerformance > 0)
-    note(`Left out ${counted(summary.loansWithoutPerformance, 'loan')} with no performance row.`);
-  for (const { kind, count, balance } of summary.notModelled)
-    note(
+/** What did not get into the result, and why. */
+export function leftOutLines(summary: InputSummary, rejectionsShown: number): string[] {
+  const { skipped, loansWithoutPerformance, notModelled, rejections, setAside, rows, notes } = summary;
+  const lines = skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}`);
+  if (loansWithoutPerformance > 0)
+    lines.push(`Left out ${counted(loansWithoutPerformance, 'loan')} with no performance row.`);
+  for (const { kind, count, balance } of notModelled)
+    lines.push(
       `Left out ${counted(count, `${kind} loan`)} with a balance of ${whole(balance)}: only level-payment, fixed-rate first liens are modelled.`,
     );
-  if (summary.setAside === 0) return;
-  note(`Set aside ${whole(summary.setAside)} of ${counted(summary.rows, 'row')}:`);
-  for (const { place, reason } of summary.rejections.slice(0, REJECTIONS_SHOWN))
-    note(`  ${place}: ${reason}`);
-  if (summary.setAside > REJECTIONS_SHOWN)
-    note(`  and ${whole(summary.setAside - REJECTIONS_SHOWN)} more. --set-aside FILE keeps them all.`);
+  if (setAside > 0) lines.push(`Set aside ${whole(setAside)} of ${counted(rows, 'row')}:`);
+  for (const { place, reason } of rejections.slice(0, rejectionsShown)) lines.push(`  ${place}: ${reason}`);
+  if (setAside > rejectionsShown)
+    lines.push(`  and ${whole(setAside - rejectionsShown)} more. --set-aside FILE keeps them all.`);
+  return [...lines, ...notes];
+}
+
+/** Tells a person, on standard error, what was assumed, left out or set aside. */
+export function noteInputSummary(summary: InputSummary): void {
+  for (const { path, notes } of summary.files) for (const text of notes) note(`${path}: ${text}`);
+  for (const line of leftOutLines(summary, REJECTIONS_SHOWN)) note(line);
 }

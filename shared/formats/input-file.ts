@@ -19,7 +19,7 @@ export interface InputFile<T> {
   kind: FileKind;
   table: Pick<
     Table<Columns>,
-    'grid' | 'hasHeader' | 'notes' | 'footer' | 'rejection' | 'readings' | 'unusedHeaders'
+    'grid' | 'hasHeader' | 'notes' | 'passedOver' | 'rejection' | 'readings' | 'unusedHeaders'
   >;
   rows(): AsyncIterable<Read<T>[]>;
 }

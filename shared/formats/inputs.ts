@@ -30,6 +30,8 @@ function unusable(path: string, strays: readonly Stray[]): WoodheadError {
   );
 }
 
+const workbookOf = (label: string): string => label.replace(/ \[[^[]*\]$/, '');
+
 /** Every file is recognised before any is read, so that a mistake in the last one stops a feed before it has begun. */
 async function filesAt(
   paths: readonly string[],
@@ -46,6 +48,11 @@ async function filesAt(
       if (isStray(file)) strays.push(file);
       else files.push(file);
     }
+    // A sheet of totals beside the loans can look like a tape that lacks columns.
+    const isBesideLoans = ({ label }: Stray) =>
+      files.some((file) => file.holds === 'loans' && workbookOf(file.table.grid.label) === workbookOf(label));
+    const broken = strays.find((stray) => stray.error && !isBesideLoans(stray));
+    if (broken) throw broken.error;
     if (strays.length > 0 && strays.length === found.length) throw unusable(path, strays);
     for (const { label, reason } of strays) summary.skipped.push({ path: label, reason });
   }
@@ -101,7 +108,7 @@ async function* batchesOf<T>(
     ...counts,
     columns: table.readings(),
     unusedColumns: table.unusedHeaders(),
-    footerLines: table.footer,
+    passedOverLines: table.passedOver,
     notes: [...table.notes],
   });
   if (sizeOf(batch) > 0) yield batch;

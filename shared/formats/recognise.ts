@@ -7,8 +7,8 @@ import { matchTape, openTape } from './loans/tape.js';
 import { openDatedSeries } from './market/dated-series.js';
 import { openDivorceRates, openHousePrices } from './market/state-tables.js';
 import type { ReadOptions } from './options.js';
-import { type Grid, rowText, type Stray } from './table/grid.js';
-import { dataRowsOf, findHeader, type Head, headOf } from './table/header.js';
+import { type Grid, type Stray } from './table/grid.js';
+import { dataRowsOf, findHeader, type Head, headOf, missingColumns } from './table/header.js';
 import { Table } from './table/table.js';
 
 /** One row a loan and period, with its own covariates and no calendar. */
@@ -47,8 +47,13 @@ export async function recognise(grid: Grid, options: ReadOptions): Promise<LoanF
     const file = await open(head, options);
     if (file) return head.rows.length === 1 && file.table.hasHeader ? stray(NO_ROWS) : file;
   }
-  if (tape) return openTape(head, tape, options);
+  if (tape?.reportsOnly) return openTape(head, tape, options);
+  if (tape)
+    return {
+      ...stray(`It has no column for ${tape.missing.join(', ')}.`),
+      error: missingColumns(grid, tape.placement.header, tape.missing),
+    };
   return stray(
-    `It is not a loan tape, an agency file or a market series that we know. It begins ${quoted(rowText(head.rows[0]))}. A tape needs note_rate, original_balance, term_months and first_payment_month; --mapping gives your words for them.`,
+    `It is not a loan tape, an agency file or a market series that we know. It begins ${quoted(head.rows[0].cells.join(', '))}. A tape needs note_rate, original_balance, term_months and first_payment_month; --mapping gives your words for them.`,
   );
 }

@@ -35,8 +35,8 @@ export interface FileSummary {
   leftOut: number;
   columns: ColumnReading[];
   unusedColumns: string[];
-  /** Lines after the data that were taken for a footer. */
-  footerLines: number[];
+  /** The first lines that were taken for totals, repeated headers or a footer. */
+  passedOverLines: number[];
   /** What was assumed, where the file did not say. */
   notes: string[];
 }

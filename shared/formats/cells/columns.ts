@@ -22,6 +22,8 @@ export interface Column {
   kind: keyof ValueOfKind;
   /** Ours first, then others' from the most to the least certain. Case, punctuation and usual abbreviations do not matter. */
   names: readonly string[];
+  /** Names that are taken even before ours, as `Original LTV` is in a file that also has `LTV`. */
+  outrankedBy?: readonly string[];
   /** The file must have the column, and a row must have a value in it. */
   required?: boolean;
   /** Numbers that stand for "not known", such as 999. */

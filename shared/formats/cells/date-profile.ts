@@ -35,11 +35,13 @@ export class DateProfile {
   }
 
   see(cell: string, line: number): void {
+    // No order changes a date that starts with its year.
+    if (/^\d{4}-\d\d/.test(cell)) return void (this.seenDate = true);
     let spelling = this.spellings.get(cell);
     if (spelling === undefined && this.spellings.size < 50_000) {
       const text = tidy(cell);
-      const iso = /^\d{4}-/.test(text) && parseDay(text, 'ymd', this.firstYear);
-      const all = DATE_ORDERS.map((order) => iso || parseDay(text, order, this.firstYear));
+
+      const all = DATE_ORDERS.map((order) => parseDay(text, order, this.firstYear));
       const days = { mdy: all[0], dmy: all[1], ymd: all[2], serial: all[3] };
       this.seenDate ||= all.some(Boolean);
       this.spellings.set(
@@ -52,7 +54,10 @@ export class DateProfile {
 
   /** Whether more rows should be seen before deciding. */
   get isOpen(): boolean {
-    return this.column.usualOrder === undefined && (!this.seenDate || this.doubt() !== undefined);
+    return (
+      this.column.usualOrder === undefined &&
+      (!this.seenDate || (this.open().length > 0 && this.rivals().length > 1))
+    );
   }
 
   /** The order that the column's own cells prove. */
@@ -63,7 +68,7 @@ export class DateProfile {
 
   /** The order under which the dates are firsts of months, in a column where they usually are. */
   get likelyOrder(): DateOrder | null {
-    if (!this.column.firstOfMonth) return null;
+    if (!this.column.firstOfMonth || this.open().length === 0) return null;
     const fits = this.contenders().filter((order) => {
       const months = new Set(this.open().map(({ days }) => Math.floor(days[order] / 100)));
       // A single 1/12/19 on an American tape may well be 12 January.
@@ -85,12 +90,16 @@ export class DateProfile {
     const [contenders, doubt] = [this.contenders(), this.doubt()];
     const fitting = (orders: readonly (DateOrder | null | undefined)[]) =>
       orders.find((order) => order && contenders.includes(order));
-    const known = fitting([...proven, this.column.usualOrder]);
-    const order = known ?? (doubt ? fitting([this.likelyOrder, ...likely]) : contenders[0]);
-    if (!order) throw this.ambiguity(placeAt, contenders);
-    const assumed = doubt && !known;
+    const { usualOrder } = this.column;
+    const known = fitting(proven);
+    const settled = known ?? fitting([this.likelyOrder, usualOrder, ...likely]);
+    if (doubt && !settled) throw this.ambiguity(placeAt, contenders);
+    // With nothing to choose between them, a cell is read only if all the orders agree on it.
+    const orders = settled ? [settled] : this.rivals();
+    const order = orders[0];
+    const assumed = doubt && !known && order !== usualOrder;
     return {
-      read: remembering((cell) => this.parse(tidy(cell), order)),
+      read: remembering((cell) => this.parse(tidy(cell), orders)),
       format: this.open().length > 0 ? ORDER_NAMES[order] : '',
       assumption: assumed
         ? `Dates such as ${quoted(doubt[0])} were read ${ORDER_NAMES[order]}, which puts payments on the first of the month. --date-order changes that.`
@@ -98,15 +107,24 @@ export class DateProfile {
     };
   }
 
-  private parse(text: string, order: DateOrder): ReturnType<CellReader['read']> {
-    const day = parseDay(text, order, this.firstYear);
-    if (day !== 0) return this.column.kind === 'month' ? monthOfDay(day) : formatDay(day);
+  private parse(text: string, orders: readonly DateOrder[]): ReturnType<CellReader['read']> {
+    const order = orders[0];
+    const days = orders.map((each) => parseDay(text, each, this.firstYear)).filter(Boolean);
+    if (days.some((day) => this.meaningOf(day) !== this.meaningOf(days[0])))
+      return new Fault(
+        `${quoted(text)} can be read in more than one way. Write it as 2019-12-31, or pass --date-order.`,
+      );
+    if (days.length > 0) return this.column.kind === 'month' ? monthOfDay(days[0]) : formatDay(days[0]);
     if (meansBlank(text)) return null;
     if (DATE_ORDERS.some((another) => parseDay(text, another, this.firstYear) !== 0))
       return new Fault(
         `${quoted(text)} is not a date in a column read as ${ORDER_NAMES[order]}. Write the whole column one way.`,
       );
     return new Fault(`${quoted(text)} is not a date. Expected one such as 2019-12 or 2019-12-31.`);
+  }
+
+  private meaningOf(day: Day): number {
+    return this.column.kind === 'month' ? Math.floor(day / 100) : day;
   }
 
   private open(): Spelling[] {
@@ -126,16 +144,17 @@ export class DateProfile {
   private rivals(): DateOrder[] {
     const contenders = this.contenders();
     const yearFirst = !contenders.includes('mdy') && this.open().every(({ days }) => days.ymd % 100 <= 1);
-    return contenders.filter((order) => order !== 'ymd' || yearFirst);
+    return contenders.filter((order) => order !== 'ymd' || yearFirst || contenders.length === 1);
   }
 
   /** The first cell on which the orders still in the running disagree. */
   private doubt(): [string, Spelling | null] | undefined {
     const rivals = this.rivals();
-    const meaning = (day: Day) => (this.column.kind === 'month' ? Math.floor(day / 100) : day);
+
     return [...this.spellings].find(
       ([, spelling]) =>
-        spelling && new Set(rivals.map((order) => meaning(spelling.days[order])).filter(Boolean)).size > 1,
+        spelling &&
+        new Set(rivals.map((order) => this.meaningOf(spelling.days[order])).filter(Boolean)).size > 1,
     );
   }
 

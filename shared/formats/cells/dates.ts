@@ -21,7 +21,10 @@ const ifLikely = (day: Day): Day =>
 
 export const monthOfDay = (day: Day): Month => monthOf(Math.floor(day / 10000), Math.floor(day / 100) % 100);
 
-export const formatDay = (day: Day): string => String(day).replace(/(....)(..)(..)/, '$1-$2-$3');
+export function formatDay(day: Day): string {
+  const digits = String(day);
+  return `${digits.slice(0, 4)}-${digits.slice(4, 6)}-${digits.slice(6)}`;
+}
 
 /** A spreadsheet's count of days since 30 December 1899. */
 export function dayOfSerial(serial: number): Day {
@@ -74,15 +77,19 @@ function ofNumbers([first, second, third]: string[], order: DateOrder, firstYear
   return order === 'mdy' ? on(third, first, second) : on(third, second, first);
 }
 
+const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
 const TIME_OF_DAY = /(?<=\d)[t ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$/;
 
 /** The day, or the first day of the month or quarter. `order` matters only where the text leaves it open. */
 export function parseDay(cell: string, order: DateOrder, firstYear: number): Day {
   if (cell.length > 40) return 0;
+  if (ISO_DAY.test(cell))
+    return dayOf(Number(cell.slice(0, 4)), Number(cell.slice(5, 7)), Number(cell.slice(8)));
   const text = cell
     .toLowerCase()
     .replace(TIME_OF_DAY, '')
-    .replace(/^(\d{5,8})\.0+$/, '$1');
+    .replace(/^(\d{5,8})[.,]0+$/, '$1')
+    .replace(/^(\d{2,3})[,. ](\d{3})$/, '$1$2');
   if (/^\d{5,}(\.\d+)?$/.test(text)) return ofDigits(text, order);
   // As a decimal number, 2019.1 may be October with its zero dropped.
   if (/^\d{4}\.\d$/.test(text)) return 0;

@@ -19,6 +19,7 @@ export class NumberProfile {
   /** The first cell such as `1,234`. */
   private doubt: { text: string; line: number; mark: DecimalMark } | null = null;
   private readonly fractionsUpTo: number;
+  private hasThirdDecimals = false;
 
   constructor(private readonly column: Column) {
     const open = column.kind === 'percent' && column.unit === undefined;
@@ -32,6 +33,7 @@ export class NumberProfile {
     // No percent is in the thousands.
     if (shown && (shown.certain || this.column.kind === 'percent')) this.marks[shown.mark]++;
     else if (shown) this.doubt ??= { text: cell, line, mark: shown.mark };
+    this.hasThirdDecimals ||= /\d{4}[.,]\d{3}|[.,]\d{4}/.test(numeral.digits);
     if (this.fractionsUpTo === 0) return;
     const value = Math.abs(valueOf(numeral, shown?.mark ?? 'point'));
     if (value > 0 && !this.column.unknown?.includes(value))
@@ -62,7 +64,10 @@ export class NumberProfile {
       mark === 'comma' && 'decimal commas',
       unit === 'fraction' && 'fractions, multiplied by 100',
     ];
-    return { read: this.parser(mark, unit), format: formats.filter(Boolean).join('; ') };
+    return {
+      read: this.parser(mark, unit, this.column.kind === 'amount' && !chosen && !this.hasThirdDecimals),
+      format: formats.filter(Boolean).join('; '),
+    };
   }
 
   private settle(placeAt: (line: number) => string, inFile: DecimalMark | null): DecimalMark {
@@ -77,11 +82,16 @@ export class NumberProfile {
     );
   }
 
-  private parser(mark: DecimalMark, unit: RateUnit): CellReader['read'] {
+  /** `inCents`: `200.000` among amounts in dollars and cents is more likely a slip for 200,000 than $200. */
+  private parser(mark: DecimalMark, unit: RateUnit, inCents: boolean): CellReader['read'] {
     const { unknown, kind } = this.column;
     const { fractionsUpTo } = this;
     const inUnit = (value: number, text: string): number | null | Fault => {
       if (unknown?.includes(value)) return null;
+      if (inCents && value < 1000 && /[1-9]\d{0,2}[.,]\d{3}(?![\d.,]*[\de])/i.test(text) && value >= 1)
+        return new Fault(
+          `${quoted(text)} may be in thousands, in a column of decimal ${mark}s. Write it with no separator, or pass --decimal ${mark}.`,
+        );
       if (unit === 'fraction') {
         const tooLarge = fractionsUpTo > 0 && Math.abs(value) > Math.max(fractionsUpTo, 1);
         return tooLarge ? mixedUnits(text, 'a percent', 'fractions') : percentOfFraction(value);
@@ -98,7 +108,8 @@ export class NumberProfile {
       if (!numeral || (numeral.percent && kind !== 'percent'))
         return meansBlank(text) ? null : this.notANumber(text);
       const value = valueOf(numeral, mark);
-      if (!Number.isNaN(value)) return numeral.percent ? value : inUnit(value, text);
+      if (!Number.isNaN(value))
+        return numeral.percent && !unknown?.includes(value) ? value : inUnit(value, text);
       if (Number.isNaN(valueOf(numeral, other(mark)))) return this.notANumber(text);
       return new Fault(
         `${quoted(text)} has a decimal ${other(mark)} in a column of decimal ${mark}s. Write the whole column one way.`,

@@ -16,7 +16,7 @@ export interface AgencyLayout {
 
 // Loose, because a spreadsheet rewrites dates and numbers when it saves a file.
 const DATE =
-  /^(\d{5,8}(\.0+)?|\d{1,4}[-/.]\d{1,2}[-/.]\d.*|\d{1,2}[-/.]\d{4}|\d{4}[-/]\d\d|(\d\d?[- ])?[a-z]{3,9}[- ]\d.*)$/i;
+  /^(\d{5,8}(\.0+)?|\d{2,3}[,. ]\d{3}|\d{1,4}[-/.]\d{1,2}[-/.]\d.*|\d{1,2}[-/.]\d{4}|\d{4}[-/]\d\d|(\d\d?[- ])?[a-z]{3,9}[- ]\d.*)$/i;
 const NUMBER = /^-?\$?[\d.,][\d.,\s]*(e[-+]?\d+)?%?$/i;
 const WHOLE = /^-?\d{1,3}([.,]0+)?$/;
 const STATE = /^[a-z]{2}$/i;

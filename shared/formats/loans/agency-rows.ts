@@ -3,12 +3,13 @@ import type { LoanReport, LoanStatus, LoanTerms } from '../../mortgage/loan.js';
 import type { Column, Values } from '../cells/columns.js';
 import { Fault, meansBlank, quoted, remembering } from '../cells/fault.js';
 import type { UnmodelledKind } from '../summary.js';
+import { squashed } from '../table/header.js';
 
 /** Our name, the short names of the agencies' import scripts, and the names in their glossaries. */
 const named = (names: string) => names.split('|');
 
 const PERCENT = { kind: 'percent', unit: 'percent' } as const;
-const MONTH = { kind: 'month', usualOrder: 'mdy' } as const;
+const MONTH = { kind: 'month', firstOfMonth: true, usualOrder: 'mdy' } as const;
 const SCORE = { kind: 'number', unknown: [0, 9999] } as const;
 
 export const AGENCY_COLUMNS = {
@@ -105,11 +106,12 @@ const delinquencyOf = remembering((code): number | 'reo' | null | Fault => {
   );
 });
 
-const isYes = (flag: string | null): boolean => flag === 'Y' || flag === 'y';
+const plainCode = remembering((cell) => squashed(cell).toUpperCase());
+const codeOf = (cell: string | null): string => (cell === null ? '' : plainCode(cell));
 
 export function unmodelledKindOf({ rateType, interestOnly }: AgencyValues): UnmodelledKind | null {
-  if (rateType !== null && rateType.toUpperCase() === 'ARM') return 'adjustable-rate';
-  return isYes(interestOnly) ? 'interest-only' : null;
+  if (codeOf(rateType) === 'ARM') return 'adjustable-rate';
+  return ['Y', 'YES', 'TRUE'].includes(codeOf(interestOnly)) ? 'interest-only' : null;
 }
 
 export function agencyTerms(values: AgencyValues, fileName: string): LoanTerms | Fault {
@@ -120,7 +122,7 @@ export function agencyTerms(values: AgencyValues, fileName: string): LoanTerms |
     );
     return new Fault('The cell has no value. A loan cannot be valued without it.', key);
   }
-  if (rateType !== null && rateType !== 'FRM' && !/^[FA]RM$/i.test(rateType))
+  if (rateType !== null && codeOf(rateType) !== 'FRM' && codeOf(rateType) !== 'ARM')
     return new Fault(`${quoted(rateType)} is not an amortisation type. Expected FRM or ARM.`, 'rateType');
   return {
     poolId: values.poolId ?? fileName,
@@ -142,7 +144,7 @@ export function agencyTerms(values: AgencyValues, fileName: string): LoanTerms |
 function maturityOf({ maturity, modified, month, remainingTerm }: AgencyValues) {
   return (
     maturity ??
-    (remainingTerm !== null && (isYes(modified) || modified === 'P') ? month + remainingTerm : null)
+    (remainingTerm !== null && ['Y', 'P'].includes(codeOf(modified)) ? month + remainingTerm : null)
   );
 }
 
@@ -164,7 +166,13 @@ export function agencyReport(values: AgencyValues): LoanReport | Fault {
     noteRatePercent: values.currentRate || null,
     maturityMonth: maturityOf(values),
     monthsDelinquent: delinquency === 'reo' ? null : delinquency,
-    workout: !live ? null : delinquency === 'reo' ? 'reo' : values.assistance === 'F' ? 'forbearance' : null,
+    workout: !live
+      ? null
+      : delinquency === 'reo'
+        ? 'reo'
+        : codeOf(values.assistance) === 'F'
+          ? 'forbearance'
+          : null,
     creditScore: values.currentScore,
     bankruptcy: null,
   };

@@ -1,9 +1,10 @@
 import { Fault, quoted } from '../cells/fault.js';
 
-/** The id, less the `.0` that a data frame gives a whole number. */
+/** The id, less the `.0` or the thousands commas that it was given when taken for a number. */
 export function loanIdOf(text: string): string | Fault {
-  if (!text.includes('.') && !text.includes('+')) return text;
-  if (/^\d(\.\d+)?e\+\d+$/i.test(text))
+  if (!/[.,+]/.test(text)) return text;
+  if (/^\d{1,3}(,\d{3})+$/.test(text)) return text.replaceAll(',', '');
+  if (/^\d([.,]\d+)?e\+\d+$/i.test(text))
     return new Fault(
       `${quoted(text)} is an id that a spreadsheet has rounded. Export the column as text.`,
       'loanId',

@@ -3,7 +3,6 @@ import type { Column, Values } from '../cells/columns.js';
 
 const named = (names: string) => names.split('|');
 
-const PLAIN_RATE = 'interest rate|rate|gross rate|coupon|gross coupon|mortgage rate|loan rate|wac';
 const SCORE = { kind: 'number', unknown: [0, 999, 9999, -1] } as const;
 
 export const TAPE_COLUMNS = {
@@ -16,8 +15,11 @@ export const TAPE_COLUMNS = {
   poolId: { kind: 'text', names: named('pool_id|pool|pool number|pool name|reference pool id') },
   noteRate: {
     kind: 'percent',
+    outrankedBy: named(
+      'original interest rate|original rate|original note rate|original coupon|orate|orig_int_rt|orig_rt',
+    ),
     names: named(
-      `note_rate|original interest rate|original rate|original note rate|original coupon|orate|orig_int_rt|orig_rt|note interest rate|${PLAIN_RATE}`,
+      'note_rate|note interest rate|interest rate|rate|gross rate|coupon|coupon rate|gross coupon|mortgage rate|loan rate|wac',
     ),
   },
   originalBalance: {
@@ -48,9 +50,8 @@ export const TAPE_COLUMNS = {
     kind: 'percent',
     fractionsUpTo: 2.5,
     unknown: [0, 999],
-    names: named(
-      'ltv|original ltv|oltv|original loan to value|original loan to value ratio|loan to value|loan to value ratio|ltv ratio',
-    ),
+    outrankedBy: named('original ltv|oltv|original loan to value|original loan to value ratio'),
+    names: named('ltv|loan to value|loan to value ratio|ltv ratio'),
   },
   appraisal: {
     kind: 'amount',
@@ -67,8 +68,9 @@ export const TAPE_COLUMNS = {
   state: { kind: 'state', names: named('state|property state|property state code|state code|st') },
   creditScore: {
     ...SCORE,
+    outrankedBy: named('original credit score|original fico|original fico score'),
     names: named(
-      'credit_score|original credit score|original fico|original fico score|fico|fico score|borrower credit score|borrower fico|borrower credit score at origination',
+      'credit_score|fico|fico score|borrower credit score|borrower fico|borrower credit score at origination',
     ),
   },
   dti: {
@@ -118,7 +120,7 @@ export const TAPE_COLUMNS = {
     kind: 'percent',
     unknown: [0],
     names: named(
-      `current_rate|current interest rate|current note rate|current coupon|current gross rate|crate|${PLAIN_RATE}`,
+      'current_rate|current interest rate|current note rate|current coupon|current gross rate|crate|note rate|interest rate',
     ),
   },
   maturity: {
@@ -142,6 +144,11 @@ export const TAPE_COLUMNS = {
   daysDelinquent: {
     kind: 'number',
     names: named('days_delinquent|delinquent days|days past due|days late|dpd'),
+  },
+  nextDue: {
+    kind: 'month',
+    firstOfMonth: true,
+    names: named('next_due_month|next due date|next payment due date|next payment date'),
   },
   workout: { kind: 'text', names: named('workout') },
   forbearance: { kind: 'boolean', names: named('forbearance|fb') },
@@ -208,6 +215,7 @@ export const DATED_KEYS: readonly TapeKey[] = [
   'status',
   'delinquency',
   'daysDelinquent',
+  'nextDue',
   'deferred',
   'workout',
   'forbearance',

@@ -10,7 +10,10 @@ import type { TapeRules } from './tape-rows.js';
 const HINTS: [keys: readonly TapeKey[], hint: RegExp][] = [
   [['balance'], /^(?!.*(orig|escrow|suspense|defer|advance)).*(bal|upb)/i],
   [['status'], /stat(us|\b|_)|zero.?bal|paid.?off|payoff|prepaid/i],
-  [['delinquency', 'daysDelinquent', 'status'], /delinq|dlq|past.?due|next.?(pay|due)|paid.?(to|thr)/i],
+  [
+    ['delinquency', 'daysDelinquent', 'nextDue', 'status'],
+    /delinq|dlq|past.?due|next.?(pay|due)|paid.?(to|thr)/i,
+  ],
   [['poolId'], /pool|deal/i],
   [['lien'], /(?<!c)lien/i],
   [PRODUCT_KEYS, /(?<![a-z])(arm|io)(?![a-z])|margin|reset|balloon|int(erest)?.?only/i],

@@ -139,9 +139,11 @@ export function tapeReport(
     // Where the tape has a column for the current rate, a blank in it does not undo a modification.
     noteRatePercent: rules.has.has('currentRate') ? values.currentRate : values.noteRate,
     maturityMonth: maturityOf(values, terms, month),
-    monthsDelinquent: standing.monthsDelinquent,
+    // The MBA's count: a payment still due at the end of its month is 30 days late.
+    monthsDelinquent:
+      standing.monthsDelinquent ?? (values.nextDue === null ? null : Math.max(month - values.nextDue + 1, 0)),
     workout: live ? standing.workout : null,
-    creditScore: values.currentScore ?? values.creditScore,
+    creditScore: rules.has.has('currentScore') ? values.currentScore : values.creditScore,
     bankruptcy: standing.bankruptcy ?? values.bankruptcy,
   };
 }

@@ -147,8 +147,7 @@ function hasSeveralRowsALoan(head: Head, { placement }: TapeMatch): boolean {
 }
 
 export async function openTape(head: Head, match: TapeMatch, options: ReadOptions): Promise<LoanFile> {
-  const { placement, missing, reportsOnly } = match;
-  if (missing.length > 0 && !reportsOnly) throw missingColumns(head.grid, placement.header, missing);
+  const { placement, reportsOnly } = match;
   const needsIds = hasSeveralRowsALoan(head, match);
   if (needsIds && !placement.indexes.has('loanId'))
     throw missingColumns(head.grid, placement.header, ['loan_id']);

@@ -1,6 +1,6 @@
 import type { MarketObservation, MarketSeries } from '../../market/observation.js';
 import { lastDayOf, monthOfDate, quarterOf } from '../../mortgage/calendar.js';
-import { Fault, quoted } from '../cells/fault.js';
+import { Fault, quoted, tidy } from '../cells/fault.js';
 import { regionNamed } from './series-names.js';
 
 /** Its revision is given as it leaves the reader. */
@@ -19,7 +19,7 @@ export const endOfQuarter = (date: string): string => lastDayOf(quarterOf(monthO
 
 /** Null for FHFA's census divisions, which share a file with the national index. */
 export function regionOf(text: string): string | null | Fault {
-  const region = regionNamed(text);
+  const region = regionNamed(tidy(text));
   if (
     region !== null ||
     /^DV_|division|^(new england|mountain|pacific|(middle|south) atlantic|(east|west) (north|south) central)$/i.test(

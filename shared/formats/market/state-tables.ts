@@ -73,7 +73,10 @@ export async function openHousePrices(head: Head, options: ReadOptions): Promise
 export async function openDivorceRates(head: Head, options: ReadOptions): Promise<MarketFile | null> {
   const top = head.rows.slice(0, MAX_TITLE_ROWS);
   const at = top.findIndex(({ cells }) => cells.filter((cell) => YEAR.test(tidy(cell))).length >= 2);
-  const regionIndex = top[at + 1]?.cells.findIndex((cell) => regionNamed(tidy(cell)) !== null) ?? -1;
+  const stateIndexes = top
+    .slice(at + 1)
+    .map(({ cells }) => cells.findIndex((cell) => regionNamed(tidy(cell)) !== null));
+  const regionIndex = stateIndexes.find((index) => index !== -1) ?? -1;
   if (at === -1 || regionIndex === -1) return null;
   const titles = top
     .slice(0, at + 1)

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
+import zlib from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { WoodheadError } from '../../errors.js';
 import { LIMITS, overLimit, unreadable } from './grid.js';
@@ -52,7 +52,12 @@ function checkUnpackedSize({ label, packedSize }: Pick<Bytes, 'label' | 'packedS
     );
 }
 
-function unpacked(outer: Bytes, label: string, fileName: string, open: () => Promise<Readable>): Bytes {
+function unpacked(
+  outer: Bytes,
+  label: string,
+  fileName: string,
+  open: () => Promise<AsyncIterable<Buffer>>,
+): Bytes {
   const { packedSize } = outer;
   async function* chunks(): AsyncGenerator<Buffer> {
     let size = 0;
@@ -71,7 +76,7 @@ function unpacked(outer: Bytes, label: string, fileName: string, open: () => Pro
 export function gunzipped(bytes: Bytes): Bytes {
   // The pipeline hands any failure to the stream that it returns, where the reader meets it.
   const open = async () =>
-    pipe(Readable.from(bytes.chunks()), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    pipe(Readable.from(bytes.chunks()), zlib.createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
   return unpacked(bytes, bytes.label, bytes.fileName.replace(/\.gz(ip)?$/i, ''), open);
 }
 
@@ -132,6 +137,17 @@ function memberBytes(outer: Bytes, archive: ZipFile, entry: Entry): Bytes {
     const stream = await new Promise<Readable>((resolve, reject) =>
       archive.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened))),
     );
-    return stream;
+    return checked(stream, entry.crc32);
   });
+}
+
+/** The zip library leaves the checksum to us, and a changed digit would otherwise pass. Node has it from 20.15. */
+async function* checked(chunks: AsyncIterable<Buffer>, expected: number): AsyncGenerator<Buffer> {
+  if (!zlib.crc32) return yield* chunks;
+  let checksum = 0;
+  for await (const chunk of chunks) {
+    checksum = zlib.crc32(chunk, checksum);
+    yield chunk;
+  }
+  if (checksum !== expected) throw new Error('its checksum is wrong');
 }

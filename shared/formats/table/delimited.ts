@@ -134,6 +134,7 @@ export function delimitedGrid(
   const sniffer = new Decoder(start, encoding);
   const sample = sniffer.decode(start) + sniffer.decode(null);
   if (isBinary(sample)) return { label, reason: 'It is not text, a workbook, Parquet, zip or gzip.' };
+  if (/^\s*[[{<].{4096}/.test(sample)) return { label, reason: 'It is JSON or XML, not a table.' };
   const separator = separatorOf(new LineCutter().cut(sample, true));
 
   async function* rows(): AsyncGenerator<RawRow[]> {

@@ -7,7 +7,8 @@ import { dataRowsOf, type Head, type Placement, squashed } from './header.js';
 const TOTAL = /^((grand|sub|pool)[ -]?)?(totals?|sum|averages?|weighted average)\s*(:|\(.*\)|loans:?)?$/i;
 const REMARK =
   /^([#*©]|```|~~~|[-=_]{3}|\d+ (rows|records|loans)\b|\(\d+ rows|(sources?|notes?|generated|exported|printed|end of|page|confidential|copyright|total)\b)|: |\w+ \w+ .{30}/i;
-const UNIT = /^[([]?(%|\$|usd|percent|dollars|months?|date|text|units?|[ymd]{2,4}([-/]?[ymd]{2,4})+)[)\]]?$/i;
+const UNIT =
+  /^[([]?([-=: ]+|%.*|\$|usd|percent|dollars|months?|date|text|units?|[ymd]{2,4}([-/]?[ymd]{2,4})+)[)\]]?$/i;
 const SCALE = /000|thousand|million|\bbps?\b|basis|years|^\W*(k|mm?)\W*$/i;
 
 const filled = (cells: readonly string[]): string[] => cells.map((cell) => cell.trim()).filter(Boolean);
@@ -100,11 +101,7 @@ export class Framing {
 
   private isUnits(row: RawRow): boolean {
     const cells = row.cells.map(tidy);
-    if (
-      cells.some((cell) => /[1-9]/.test(cell)) ||
-      !cells.some((cell) => UNIT.test(cell) || /^[-=: ]{3,}$/.test(cell))
-    )
-      return false;
+    if (cells.some((cell) => /[1-9]/.test(cell)) || !cells.some((cell) => UNIT.test(cell))) return false;
     const scaled = [...this.placement.indexes.values()].find((index) => SCALE.test(cells[index] ?? ''));
     if (scaled === undefined) return true;
     throw new WoodheadError(

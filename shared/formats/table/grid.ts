@@ -42,6 +42,8 @@ export interface Grid {
 export interface Stray {
   label: string;
   reason: string;
+  /** A tape that lacks a column is an error in a folder too: skipping it would leave loans out. */
+  error?: WoodheadError;
 }
 
 export const isBlankRow = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');

@@ -1,7 +1,7 @@
 // Finding the header row, and the declared columns in it.
 import { WoodheadError } from '../../errors.js';
 import type { Columns } from '../cells/columns.js';
-import { quoted, tidy } from '../cells/fault.js';
+import { quoted, remembering, tidy } from '../cells/fault.js';
 import type { Mapping } from '../options.js';
 import { type Grid, placeOf, type RawRow } from './grid.js';
 
@@ -80,13 +80,7 @@ function keysOf(header: string): [string, string] {
   return [words.join(''), words.map((word) => ABBREVIATIONS.get(word) ?? word).join('')];
 }
 
-const keysByHeader = new Map<string, [string, string]>();
-function cachedKeysOf(header: string): [string, string] {
-  if (keysByHeader.size > 10_000) keysByHeader.clear();
-  let keys = keysByHeader.get(header);
-  if (!keys) keysByHeader.set(header, (keys = keysOf(header)));
-  return keys;
-}
+const cachedKeysOf = remembering(keysOf);
 
 /** Each column takes the free header that matches the earliest of its names; the mapping comes before them all. */
 export function matchHeader(
@@ -98,6 +92,9 @@ export function matchHeader(
   const free = new Map(
     cells.flatMap((cell, i) => (/\p{L}/u.test(cell) ? [[i, cachedKeysOf(cell)] as const] : [])),
   );
+  const places = new Map<string, number[]>();
+  for (const [i, keys] of free)
+    for (const key of keys) places.set(key, [...(places.get(key) ?? []), i].slice(0, 8));
   const claim = (key: string, index: number | undefined) =>
     index !== undefined && free.delete(index) && indexes.set(key, index);
   const mapped = (key: string) => mapping?.columns?.[columns[key].names[0]];
@@ -109,11 +106,12 @@ export function matchHeader(
         [...free.keys()].find((i) => squashed(cells[i]) === squashed(header)),
       );
   }
-  for (const [key, { names }] of Object.entries(columns)) {
+  for (const [key, { names, outrankedBy = [] }] of Object.entries(columns)) {
     if (indexes.has(key) || mapped(key) === null) continue;
-    for (const name of free.size > 0 ? names : []) {
+    for (const name of free.size > 0 ? [...outrankedBy, ...names] : []) {
       const wanted = cachedKeysOf(name);
-      const find = (form: 0 | 1) => [...free].find(([, keys]) => keys[form] === wanted[form])?.[0];
+      const find = (form: 0 | 1) =>
+        places.get(wanted[form])?.find((i) => free.get(i)?.[form] === wanted[form]);
       if (claim(key, find(0) ?? find(1))) break;
     }
   }
@@ -126,7 +124,7 @@ const holdsNumber = (cell: string): boolean => /^\s*\$?[\d.,/-]*\d%?\s*$/.test(c
 export function findHeader({ rows }: Head, columns: Columns, mapping?: Mapping): Placement | null {
   let best: Placement | null = null;
   for (const row of rows.slice(0, MAX_TITLE_ROWS)) {
-    if (row.cells.filter(holdsNumber).length > row.cells.length / 4 + 1 && best) continue;
+    if (row.cells.filter(holdsNumber).length > row.cells.length / 2) continue;
     const indexes = matchHeader(row.cells, columns, mapping);
     if (indexes.size > (best?.indexes.size ?? 0)) best = { header: row, firstLine: row.line + 1, indexes };
   }

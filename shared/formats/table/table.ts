@@ -1,7 +1,7 @@
 // A grid with its columns found and profiled, which gives typed rows.
 import { WoodheadError } from '../../errors.js';
 import type { Cell, CellReader, Columns, Values } from '../cells/columns.js';
-import { Fault, quoted, tidy } from '../cells/fault.js';
+import { detached, Fault, quoted, tidy } from '../cells/fault.js';
 import { type PlacedColumn, TableProfile } from '../cells/profile.js';
 import type { Rejection } from '../feed.js';
 import type { ReadOptions } from '../options.js';
@@ -66,8 +66,8 @@ async function profileOf(
 export class Table<C extends Columns> {
   /** What was assumed or passed over. It is complete once the rows have been read. */
   readonly notes = new Set<string>();
-  /** The lines after the data that were taken for a footer. */
-  footer: number[] = [];
+  /** The first lines that were passed over as totals, repeated headers or a footer. */
+  passedOver: number[] = [];
   private readonly blankRow: Record<string, Cell>;
 
   private constructor(
@@ -114,12 +114,17 @@ export class Table<C extends Columns> {
   /** Each row of data, as `convert` makes it or with the reason why it cannot. */
   async *read<T>(convert: (values: Values<C>) => T | Fault): AsyncGenerator<Read<T>[]> {
     const { framing } = this;
-    let remarks: Read<T>[] = [];
+    const remarks: Read<T>[] = [];
     let lastLine = Infinity;
+    const furniture: number[] = [];
     for await (const rows of this.grid.rows()) {
       const reads: Read<T>[] = [];
       for (const row of rows) {
-        if (row.line < framing.firstLine || framing.isFurniture(row)) continue;
+        if (row.line < framing.firstLine) continue;
+        if (framing.isFurniture(row)) {
+          if (furniture.length < MAX_FOOTER_ROWS) furniture.push(row.line);
+          continue;
+        }
         const values = framing.widthFault(row) ?? this.valuesOf(row.cells);
         const result = values instanceof Fault ? values : convert(values);
         if (result instanceof Fault) framing.refuseSecondHeader(row);
@@ -131,14 +136,13 @@ export class Table<C extends Columns> {
           remarks.push({ row, result });
           continue;
         }
-        if (remarks.length > 0) reads.push(...remarks);
-        if (remarks.length > 0) remarks = [];
+        if (remarks.length > 0) reads.push(...remarks.splice(0));
         reads.push({ row, result });
         lastLine = row.line;
       }
       if (reads.length > 0) yield reads;
     }
-    this.footer = remarks.map(({ row }) => row.line);
+    this.passedOver = [...furniture, ...remarks.map(({ row }) => row.line)];
   }
 
   get hasHeader(): boolean {
@@ -150,12 +154,13 @@ export class Table<C extends Columns> {
       column === null
         ? null
         : (this.columns.find(({ key }) => key === column)?.header ?? this.layout.columns[column]?.names[0]);
+    this.noteCodePage(reason);
     // Copied, so that a rejection that is kept does not keep its chunk of the file.
-    return structuredClone({
+    return {
       place: placeOf(this.grid, row) + (header ? `, ${header}` : ''),
-      reason,
-      text: rowText(row),
-    });
+      reason: detached(reason),
+      text: detached(rowText(row)),
+    };
   }
 
   readings(): ColumnReading[] {
@@ -183,18 +188,18 @@ export class Table<C extends Columns> {
         if (column.required) return blankCell(key, column.names[0]);
       } else if (typeof value === 'object') return new Fault(value.reason, key);
       else values[key] = value;
-      if (this.grid.guessedCodePage && column.kind === 'text') this.noteCodePage(value);
+      if (typeof value === 'string') this.noteCodePage(value);
     }
     return values as Values<C>;
   }
 
-  private noteCodePage(text: Cell): void {
-    if (typeof text === 'string' && /[^ -~]/.test(text))
+  private noteCodePage(text: string): void {
+    if (this.grid.guessedCodePage && /[^ -~]/.test(text))
       this.notes.add(
-        'Some names are not UTF-8 and were read as windows-1252. If they look wrong, name the code page with --encoding.',
+        'Some text is not UTF-8 and was read as windows-1252. If it looks wrong, name the code page with --encoding.',
       );
   }
 }
 
-export const blankCell = (key: string, name: string): Fault =>
+const blankCell = (key: string, name: string): Fault =>
   new Fault(`The cell has no value. Every row needs its ${name}.`, key);

@@ -76,8 +76,17 @@ export class Decoder {
   private decodeLine(line: Buffer): string {
     if (isUtf8(line)) return line.toString();
     this.usedCodePage = true;
+    if (this.codePage.encoding !== USUAL_CODE_PAGE) return this.inCodePage(line);
+    // Western text hardly ever forms UTF-8 by chance, so a line that was edited in both is read piece by piece.
+    return line.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+      const bytes = Buffer.from(run, 'latin1');
+      return isUtf8(bytes) ? bytes.toString() : this.inCodePage(bytes);
+    });
+  }
+
+  private inCodePage(bytes: Buffer): string {
     // Without `stream`, some releases of Node read windows-1252 as Latin-1 and lose the euro sign and curly quotes.
-    return this.codePage.decode(line, { stream: true }) + this.codePage.decode();
+    return this.codePage.decode(bytes, { stream: true }) + this.codePage.decode();
   }
 }
 

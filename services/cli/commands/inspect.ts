@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { monthArgument } from '../arguments.js';
+import { addInputOptions, type InputFlags, loadBook } from '../inputs.js';
+import { print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('show how files are understood, what they hold, and what would be set aside')
+    .argument('<input...>', 'loan or market files, or folders of them')
+    .option('--market <dir>', 'market files to read as well')
+    .option(
+      '--as-of <YYYY-MM>',
+      'stratify at the end of this month (default: the latest reported)',
+      monthArgument,
+    )
+    .option('--json', 'print one JSON document');
+  addInputOptions(command).action(async (paths: string[], flags: InputFlags & { json?: boolean }) => {
+    const { describeInspection, inspect } = await import('../inspection.js');
+    const inspection = inspect(await loadBook(paths, flags), flags.asOf);
+    if (flags.json) printJson(inspection);
+    else print(describeInspection(inspection));
+  });
+}
