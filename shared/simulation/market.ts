@@ -56,9 +56,8 @@ function newRegions(random: Random) {
 }
 
 /**
- * Publishes as the real sources do: a Treasury curve each weekday, mortgage rates on Thursdays, and unemployment,
- * house prices and divorce rates when their month, quarter or year is over or begun. One seed and first month always
- * give one history, however it is stepped through.
+ * Publishes a Treasury curve each weekday, mortgage rates on Thursdays, unemployment each month, house prices each
+ * quarter and divorce rates each January. One seed and first month give one history, however it is stepped through.
  */
 export class MarketSimulator {
   private month: Month;
@@ -142,7 +141,7 @@ export class MarketSimulator {
     ];
   }
 
-  /** The month just ended. Each figure is dated on the first day of its period. */
+  /** The month just ended, dated as the readers date it: an index at its quarter's end, the rest at their period's start. */
   private economy(years: number): MarketObservation[] {
     const { cycles, wanders, month } = this;
     const housing = cycles.housing(years);
@@ -153,7 +152,7 @@ export class MarketSimulator {
       const figures = [observation('unemployment', region, month, 1, rounded(unemployment, 1))];
       if (month % 3 === 2) {
         const index = 100 * Math.exp(0.03 * years + houseBeta * boom + house.step(1 / 4));
-        figures.push(observation('housePrice', region, month - 2, 1, rounded(index, 2)));
+        figures.push(observation('housePrice', region, month, this.day, rounded(index, 2)));
       }
       if (month % 12 === 0)
         figures.push(observation('divorce', region, month, 1, rounded(5 + divorce.step(1), 1)));

@@ -113,7 +113,7 @@ export function drawTerms(
   const firstPaymentMonth = cohort.firstVintageMonth + random.below(cohort.vintageMonths);
   const termMonths = drawTermMonths(cohort, (spec.boardingMonth ?? 0) - firstPaymentMonth + 1, random);
   const risk = cohort.creditTilt + random.normal();
-  const points = clamp(Math.round(4 + 5 * random.normal()) / 8, 0, 3);
+  const points = Math.round(clamp(4 + 5 * random.normal(), 0, 24)) / 8;
   const ownOffset = clamp(0.08 * risk - 0.15 * (points - 0.5) + 0.18 * random.normal(), -0.5, 0.5);
   const rate = rateAtLock(market, firstPaymentMonth, termMonths) + cohort.rateOffsetPercent + ownOffset;
   return {
