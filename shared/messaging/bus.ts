@@ -30,9 +30,11 @@ export interface TopicSpec {
   partitions: number;
   /** `compacted` keeps at least the newest record of each key, and for a day each tombstone. */
   retention: 'forever' | 'compacted' | { ms: number };
+  /** Lower than MAX_RECORD_BYTES for a topic that others write, so that its records fit in a dead letter. */
+  maxRecordBytes?: number;
 }
 
-/** The most that one record's key, value and headers may hold together, in topics that the bus creates. */
+/** The most that one record's key, value and headers may hold together, in any topic. */
 export const MAX_RECORD_BYTES = 8_000_000;
 
 export interface OutgoingRecord {
@@ -124,3 +126,8 @@ export interface AdapterLog {
   info(fields: object, message: string): void;
   warn(fields: object, message: string): void;
 }
+
+export const TOMBSTONE_RETENTION_MS = 86_400_000;
+
+/** Holds the reason on a record whose value is a whole Kafka batch, which could not be unpacked. */
+export const UNREADABLE_HEADER = 'woodhead-unreadable';

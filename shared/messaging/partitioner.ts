@@ -1,3 +1,5 @@
+import type { OutgoingRecord } from './bus.js';
+
 const SEED = 0x9747b28c;
 const MULTIPLIER = 0x5bd1e995;
 
@@ -18,4 +20,13 @@ function murmur2(bytes: Buffer): number {
 /** The partition that Kafka's Java client gives a key. Both buses place records by it. */
 export function partitionOf(key: string | Buffer, partitionCount: number): number {
   return (murmur2(typeof key === 'string' ? Buffer.from(key) : key) & 0x7fffffff) % partitionCount;
+}
+
+/** The records of each partition, in their order. */
+export function byPartition(records: readonly OutgoingRecord[], partitionCount: number): OutgoingRecord[][] {
+  const partitions = Array.from({ length: partitionCount }, (): OutgoingRecord[] => []);
+  for (const record of records) {
+    partitions[partitionOf(record.partitionKey ?? record.key, partitionCount)].push(record);
+  }
+  return partitions;
 }

@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const START_LIMIT_MS = 150_000;
+const STOP_LIMIT_MS = 20_000;
+
+const running = new Set();
+process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
+
+/** Distinct loopback ports that nothing was listening on a moment ago. */
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => new Promise((closed) => server.close(closed))));
+  return ports;
+}
+
+/** A server that runs as a child of this process, and can be stopped and started again on the same data. */
+export class ServerProcess {
+  #child;
+
+  /** `readyLine` is what the server writes to its log once it takes connections. */
+  constructor({ command, args, logFile, readyLine }) {
+    Object.assign(this, { command, args, logFile, readyLine });
+  }
+
+  async start() {
+    if (running.has(this.#child)) return;
+    const log = openSync(this.logFile, 'w');
+    const child = spawn(this.command, this.args, { stdio: ['ignore', log, log] });
+    closeSync(log);
+    await once(child, 'spawn').catch((error) => {
+      throw new Error(`${this.command} cannot be run (${error.code}). Install it and put it on the PATH.`);
+    });
+    this.#child = child;
+    running.add(child);
+    child.once('exit', () => running.delete(child));
+    for (const startedAt = Date.now(); !this.readyLine.test(this.log()); await sleep(50)) {
+      if (running.has(child) && Date.now() - startedAt < START_LIMIT_MS) continue;
+      await this.stop('SIGKILL');
+      throw new Error(`${this.command} did not start. Its log ends:\n${this.log().slice(-2_000)}`);
+    }
+  }
+
+  log() {
+    return readFileSync(this.logFile, 'utf8');
+  }
+
+  /** SIGSTOP and SIGCONT make a server go silent and come back. */
+  signal(name) {
+    this.#child.kill(name);
+  }
+
+  async stop(signal = 'SIGTERM') {
+    const child = this.#child;
+    if (!running.has(child)) return;
+    const timer = setTimeout(() => child.kill('SIGKILL'), STOP_LIMIT_MS);
+    child.kill(signal);
+    child.kill('SIGCONT');
+    await once(child, 'exit');
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,133 @@
+import type { AdapterLog, ConsumeOptions, Subscription } from './bus.js';
+import type { LogServer, Membership, Share } from './log-server.js';
+import { childController, isUnavailable, persist } from '../connection/waiting.js';
+
+interface Source {
+  server: LogServer;
+  /** With the deployment's prefix, unlike the names in the options. */
+  group: string;
+  topic: string;
+  log?: AdapterLog;
+}
+
+/** One member of a group. Its life is a loop: join, give up and take on partitions, deliver until a rebalance. */
+export class Consumer implements Subscription {
+  readonly done: Promise<void>;
+  private readonly stopping = new AbortController();
+  private readonly membership: Membership;
+  /** The signal of each partition that `onAssigned` has been told of. */
+  private readonly held = new Map<number, AbortController>();
+  /** The next offset of each partition whose `onAssigned` has finished. */
+  private readonly positions = new Map<number, number>();
+
+  constructor(
+    private readonly source: Source,
+    private readonly options: ConsumeOptions,
+  ) {
+    this.membership = source.server.membership(source.group, source.topic);
+    this.done = this.run();
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.done.catch(() => {});
+  }
+
+  private async run(): Promise<void> {
+    const stopped = this.stopping.signal;
+    try {
+      while (!stopped.aborted) {
+        const share = await this.membership.join([...this.positions.keys()], stopped).catch((error) => {
+          if (!stopped.aborted) throw error;
+        });
+        if (share) await this.serve(share);
+      }
+    } finally {
+      try {
+        for (const partition of [...this.held.keys()]) await this.revoke(partition);
+      } finally {
+        await this.membership.leave();
+      }
+    }
+  }
+
+  private async serve(share: Share): Promise<void> {
+    const turn = childController(share.ended, this.stopping.signal);
+    try {
+      await this.adopt(share, turn.signal);
+      await this.deliver(turn.signal);
+    } catch (error) {
+      const wasCutShort = turn.signal.aborted && (isUnavailable(error) || isAbort(error));
+      if (!wasCutShort) throw error;
+    } finally {
+      turn.abort();
+    }
+  }
+
+  private async adopt(share: Share, turn: AbortSignal): Promise<void> {
+    const { server, group, topic, log } = this.source;
+    for (const partition of [...this.held.keys()]) {
+      const isKept =
+        share.isUnbroken && share.partitions.includes(partition) && this.positions.has(partition);
+      if (!isKept) await this.revoke(partition);
+    }
+    const committed = await this.retrying(() => server.committedOffsets(group, topic), turn);
+    log?.info({ group, partitions: share.partitions }, 'Joined the consumer group');
+    for (const partition of share.partitions) {
+      // A committed offset beyond ours means that another member worked on it between two quick rebalances.
+      if (committed[partition] > (this.positions.get(partition) ?? Infinity)) await this.revoke(partition);
+      if (!this.held.has(partition)) await this.assign(partition, committed[partition], turn);
+    }
+  }
+
+  private async assign(partition: number, committedOffset: number, turn: AbortSignal): Promise<void> {
+    const { server, topic } = this.source;
+    const endOffset = (await this.retrying(() => server.offsets(topic, 'end'), turn))[partition];
+    turn.throwIfAborted();
+    const holding = new AbortController();
+    this.held.set(partition, holding);
+    // The whole group waits for this member to rejoin, so a rebalance does not wait for a long restore.
+    const cutShort = () => holding.abort();
+    turn.addEventListener('abort', cutShort);
+    try {
+      const assignment = { partition, committedOffset, endOffset, signal: holding.signal };
+      const resumeAt = await this.retrying(() => this.options.onAssigned?.(assignment), turn);
+      holding.signal.throwIfAborted();
+      this.positions.set(partition, committedOffset);
+      if (typeof resumeAt === 'number' && resumeAt !== committedOffset) this.advance(partition, resumeAt);
+    } finally {
+      turn.removeEventListener('abort', cutShort);
+    }
+  }
+
+  private async deliver(turn: AbortSignal): Promise<void> {
+    const reader = this.source.server.openReader(this.source.topic, turn);
+    while (!turn.aborted) {
+      for (const fetched of await reader.fetch(this.positions)) {
+        await this.membership.confirm();
+        if (turn.aborted) return;
+        const batch = { ...fetched, topic: this.options.topic };
+        if (batch.records.length > 0) await this.retrying(() => this.options.onBatch(batch), turn);
+        this.advance(batch.partition, batch.nextOffset);
+      }
+    }
+  }
+
+  private advance(partition: number, nextOffset: number): void {
+    this.positions.set(partition, nextOffset);
+    this.membership.commit(partition, nextOffset);
+  }
+
+  private async revoke(partition: number): Promise<void> {
+    this.held.get(partition)?.abort();
+    this.held.delete(partition);
+    this.positions.delete(partition);
+    await this.retrying(() => this.options.onRevoked?.(partition), this.stopping.signal);
+  }
+
+  private retrying<T>(work: () => Promise<T> | T, signal: AbortSignal): Promise<T> {
+    return persist(work, { isPassing: isUnavailable, signal, log: this.source.log });
+  }
+}
+
+const isAbort = (error: unknown) => error instanceof Error && error.name === 'AbortError';

@@ -1,0 +1,19 @@
+/** Where each field of a record batch starts. From https://kafka.apache.org/documentation/#recordbatch. */
+export const BATCH = {
+  baseOffset: 0,
+  /** Counts the bytes from `leaderEpoch` on. */
+  length: 8,
+  leaderEpoch: 12,
+  magic: 16,
+  /** Covers the bytes from `attributes` on. */
+  checksum: 17,
+  attributes: 21,
+  lastOffsetDelta: 23,
+  baseTimestamp: 27,
+  maxTimestamp: 35,
+  producerId: 43,
+  producerEpoch: 51,
+  baseSequence: 53,
+  count: 57,
+  records: 61,
+} as const;

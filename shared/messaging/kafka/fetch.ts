@@ -1,0 +1,74 @@
+import type { AbortedTransaction } from './batch-decoding.js';
+import { throwIfFailed } from './failures.js';
+import { Decoder, fetchRequest, READ_COMMITTED } from './kafkajs.js';
+import type { Broker } from './kafkajs.js';
+
+/** The broker answers as soon as it has a record, so a long wait costs no latency and saves idle work. */
+export const FETCH_WAIT_MS = 5_000;
+const PARTITION_BYTES = 512_000;
+const RESPONSE_BYTES = 8_000_000;
+
+export interface PartitionData {
+  partition: number;
+  errorCode: number;
+  lastStableOffset: number;
+  abortedTransactions: AbortedTransaction[];
+  batches: Buffer;
+}
+
+/** The record batches come back undecoded. */
+export async function fetchPartitions(
+  broker: Broker,
+  topic: string,
+  positions: readonly (readonly [partition: number, offset: number])[],
+): Promise<PartitionData[]> {
+  const partitions = positions.map(([partition, fetchOffset]) => ({
+    partition,
+    fetchOffset,
+    maxBytes: PARTITION_BYTES,
+  }));
+  const limits = { maxWaitTime: FETCH_WAIT_MS, minBytes: 1, maxBytes: RESPONSE_BYTES };
+  const { partitionData } = await broker.connectionPool.send({
+    request: fetchRequest({
+      replicaId: -1,
+      isolationLevel: READ_COMMITTED,
+      ...limits,
+      topics: [{ topic, partitions }],
+    }),
+    response: {
+      decode: async (bytes) => decodeResponse(new Decoder(bytes)),
+      parse: async (decoded) => decoded,
+    },
+  });
+  return partitionData;
+}
+
+/** Version 11, from https://kafka.apache.org/protocol. The connection waits out the throttle time. */
+function decodeResponse(input: Decoder) {
+  const clientSideThrottleTime = input.readInt32();
+  throwIfFailed(input.readInt16());
+  input.forward(4); // Fetch session.
+  const topics = input.readArray(() => {
+    input.readString();
+    return input.readArray(() => decodePartition(input));
+  });
+  return { clientSideThrottleTime, partitionData: topics.flat() };
+}
+
+function decodePartition(input: Decoder): PartitionData {
+  const readLong = () => Number(input.readInt64().toString());
+  const partition = input.readInt32();
+  const errorCode = input.readInt16();
+  input.forward(8); // High watermark.
+  const lastStableOffset = readLong();
+  input.forward(8); // Log start offset.
+  const abortedTransactions = input.readArray(() => ({ producerId: readLong(), firstOffset: readLong() }));
+  input.forward(4); // Preferred replica.
+  return {
+    partition,
+    errorCode,
+    lastStableOffset,
+    abortedTransactions,
+    batches: input.readBytes() ?? Buffer.alloc(0),
+  };
+}
