@@ -66,6 +66,12 @@ function inPools(histories: LoanHistory[], pools: readonly string[] | undefined)
 export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
   const book = await loadBook(inputPaths, flags);
   noteInputSummary(book.summary);
+  const panel = book.summary.files.find(({ kind }) => kind === 'panel');
+  if (book.records.size === 0 && panel)
+    throw new WoodheadError(
+      'input',
+      `${panel.path} is a panel, with no loan terms or calendar dates. It can be fitted with woodhead calibrate, given as the only input.`,
+    );
   if (book.records.size === 0)
     throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
   const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? flags.asOf);

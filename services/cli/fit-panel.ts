@@ -69,7 +69,7 @@ export async function fitPanel(
   flags: CalibrateFlags,
   progress: Progress,
 ): Promise<PanelModel | null> {
-  const [path] = inputPaths;
+  const path = soleFileIn(inputPaths);
   const { covariates, periodMonths = 3, model = 'options' } = flags;
   const isOneFile = inputPaths.length === 1 && statSync(path, { throwIfNoEntry: false })?.isFile();
   const file =

@@ -2,12 +2,15 @@
 import { meanMultiplier } from '../hazard/heterogeneity.js';
 import type { Equation, Factor, HazardModel, Risk } from '../hazard/model.js';
 import type { RiskModel } from './estimators.js';
+import { type Ranges, rangesFor } from './ranges.js';
 import type { Specification } from './specification.js';
 
 export interface Borrowed {
   model: RiskModel;
   /** The covariates that its equations name. */
   covariates: Record<string, Factor[]>;
+  /** What their variables were clamped to. */
+  ranges: Ranges;
 }
 
 /** A correction comes along only into a model of the same kind. Latent groups are replaced by their mean. */
@@ -23,13 +26,13 @@ export function borrow(
     covariates[renamed] = factors;
     return renamed;
   };
-  const copy = ({ intercept, baseline, coefficients, source }: Equation): Equation => ({
+  const copy = ({ intercept, baseline, coefficients }: Equation): Equation => ({
     intercept: intercept * meanOfGroups(fallback, risk),
     baseline,
     coefficients: Object.fromEntries(
       Object.entries(coefficients).map(([name, value]) => [rename(name), value]),
     ),
-    source: `kept from ${fallback.name}${source ? ` (${source})` : ''}`,
+    source: `kept from ${fallback.name}`,
   });
   const model: RiskModel = { equation: copy(fallback[risk]) };
   const { heterogeneity } = fallback;
@@ -39,7 +42,7 @@ export function borrow(
     model.firstStage = copy(heterogeneity.firstStage[risk]);
     model.secondStage = heterogeneity.secondStage[risk];
   }
-  return { model, covariates };
+  return { model, covariates, ranges: rangesFor(covariates, fallback.measurement.ranges) };
 }
 
 function meanOfGroups({ heterogeneity }: HazardModel, risk: Risk): number {

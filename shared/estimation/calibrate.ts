@@ -16,10 +16,11 @@ import { formatQuarter } from '../mortgage/calendar.js';
 import { borrow, type Borrowed } from './borrowed.js';
 import { type Design, storedTerm } from './design.js';
 import { type EquationPlan, parameterCountOf } from './equation-fit.js';
-import { combine, type FitObserver } from './estimate.js';
+import { bicOf, combine, type FitObserver } from './estimate.js';
 import { assemble, estimateRisks, type HeterogeneityPlan, type RiskModel } from './estimators.js';
 import { exits } from './problems.js';
-import { designOf, type LoanSample, narrowed, type Survey, surveyOf, YEARS_TO_LIQUIDATE } from './sample.js';
+import { narrowed, type Ranges, rangesFor } from './ranges.js';
+import { designOf, type LoanSample, type Survey, surveyOf, YEARS_TO_LIQUIDATE } from './sample.js';
 import type { Specification } from './specification.js';
 import {
   collectWarnings,
@@ -64,25 +65,30 @@ interface Layout {
 const risksThatAre = (treatments: ByRisk<Treatment>, treatment: Treatment): Risk[] =>
   RISKS.filter((risk) => treatments[risk] === treatment);
 
+/** A level fitted while a series was missing holds only at the value that stood in, so that series must stay there. */
+function pinnedEconomy(treatments: ByRisk<Treatment>, { ranges }: Survey): Ranges {
+  const missing = (['unemployment', 'divorce'] as const).filter(
+    (variable) => ranges[variable][0] === ranges[variable][1],
+  );
+  const isLevelled = risksThatAre(treatments, 'levelled').length > 0;
+  return Object.fromEntries(isLevelled ? missing.map((variable) => [variable, ranges[variable]]) : []);
+}
+
 function layoutOf(specification: Specification, treatments: ByRisk<Treatment>, survey: Survey): Layout {
   const names = risksThatAre(treatments, 'fitted').flatMap(
     (risk) => specification.equations[risk].covariates,
   );
   const covariates = Object.fromEntries(names.map((name) => [name, specification.covariates[name]]));
-  const { measurement, fallback } = specification;
-  const borrows = RISKS.some((risk) => treatments[risk] !== 'fitted');
-  const limits = { ...(borrows && fallback.measurement.ranges), ...measurement.ranges };
-  const variables = Object.values(covariates).flatMap((factors) => factors.map(({ variable }) => variable));
+  const borrowed = forEachRisk((risk) => borrow(specification, risk));
+  const inherited = RISKS.filter((risk) => treatments[risk] !== 'fitted').map(
+    (risk) => borrowed[risk].ranges,
+  );
+  const limits = inherited.reduce(narrowed, specification.measurement.ranges);
   // A variable that never moves gets no coefficient, and pinning it would freeze a borrowed equation's too.
-  const moving = variables.filter((variable) => survey.ranges[variable][0] < survey.ranges[variable][1]);
-  const own = narrowed(measurement.ranges, survey, moving);
-  return {
-    specification,
-    treatments,
-    borrowed: forEachRisk((risk) => borrow(specification, risk)),
-    measurement: { ...measurement, ranges: { ...limits, ...own } },
-    covariates,
-  };
+  const seen = Object.entries(rangesFor(covariates, survey.ranges)).filter(([, [low, high]]) => low < high);
+  const ranges = narrowed(limits, { ...Object.fromEntries(seen), ...pinnedEconomy(treatments, survey) });
+  const measurement = { ...specification.measurement, ranges };
+  return { specification, treatments, borrowed, measurement, covariates };
 }
 
 function columnsOf({
@@ -152,7 +158,12 @@ function estimateLayout(design: Design, layout: Layout, events: ByRisk<number>, 
   return {
     parts: assemble(kind, risks, fitted.shares),
     estimate: combine([fitted.estimate, levelled.estimate]),
-    groupTrials: fitted.groupTrials,
+    // The levelled risk is the same in every trial, and is counted so that they compare with the model's own figures.
+    groupTrials: fitted.groupTrials?.map(({ groups, logLikelihood, bic }) => ({
+      groups,
+      logLikelihood: logLikelihood && logLikelihood + levelled.estimate.logLikelihood,
+      bic: bic && bic + bicOf(levelled.estimate, design),
+    })),
   };
 }
 

@@ -1,5 +1,5 @@
 // Loans and their market as a sample for estimation, read exactly as the tracker reads them.
-import { clamp, type RowFunction } from '../hazard/equation.js';
+import type { RowFunction } from '../hazard/equation.js';
 import { type ByRisk, type HazardModel, type Measurement } from '../hazard/model.js';
 import { LoanQuarters } from '../hazard/quarters.js';
 import { type Exposure, exposureOf } from '../hazard/score.js';
@@ -121,21 +121,6 @@ function widen(lows: Float64Array, highs: Float64Array, values: Float64Array, ex
       if (value > highs[slot]) highs[slot] = value;
     }
   }
-}
-
-/** The ranges that the data covers, within the limits, for the given variables. Others keep their limits. */
-export function narrowed(
-  limits: Measurement['ranges'],
-  survey: Survey,
-  variables: Iterable<Variable>,
-): Measurement['ranges'] {
-  const ranges = { ...limits };
-  for (const variable of variables) {
-    const [low, high] = limits[variable] ?? [-Infinity, Infinity];
-    const seen = survey.ranges[variable];
-    ranges[variable] = [clamp(seen[0], low, high), clamp(seen[1], low, high)];
-  }
-  return ranges;
 }
 
 /** One row a quarter from each loan's first payment, and one column for each function of the variables. */

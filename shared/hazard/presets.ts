@@ -1,9 +1,10 @@
 import type { HazardModel } from './model.js';
+import { MODERN } from './modern.js';
 import { BURNOUT, ECML, MASS_POINT, OPTIONS } from './published.js';
 
 /** The models that can be asked for by name. */
 export const PRESETS: ReadonlyMap<string, HazardModel> = new Map(
-  [OPTIONS, BURNOUT, MASS_POINT, ECML].map((model) => [model.name, model]),
+  [OPTIONS, BURNOUT, MASS_POINT, ECML, MODERN].map((model) => [model.name, model]),
 );
 
 export const DEFAULT_MODEL = ECML;

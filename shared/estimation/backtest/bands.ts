@@ -12,12 +12,15 @@ export class Bands {
     return new Bands(edges, [`up to ${texts[0]}`, ...inner, `over ${texts[texts.length - 1]}`]);
   }
 
+  /** For whole numbers from 0 up: `0`, `1-2` and so on. */
+  static ofCounts(edges: readonly number[]): Bands {
+    const labels = edges.map((edge, i) => (i === 0 ? String(edge) : `${edges[i - 1] + 1}-${edge}`));
+    return new Bands(edges, [...labels, `over ${edges[edges.length - 1]}`]);
+  }
+
   indexOf(value: number): number {
     let index = 0;
     while (index < this.edges.length && value > this.edges[index]) index++;
     return index;
   }
 }
-
-/** Those of Deng and Quigley's Tables I and II. */
-export const MISSED_BANDS = new Bands([0, 2, 4, 8, 12], ['0', '1-2', '3-4', '5-8', '9-12', 'over 12']);

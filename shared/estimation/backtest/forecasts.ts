@@ -7,12 +7,13 @@ import { forecastQuarters } from '../../hazard/score.js';
 import { ROW_LENGTH, SLOT } from '../../hazard/variables.js';
 import { formatQuarter, type Quarter } from '../../mortgage/calendar.js';
 import { isAtRisk, type LoanSample, type SampledLoan, sampledLoans } from '../sample.js';
-import { Bands, MISSED_BANDS } from './bands.js';
+import { Bands } from './bands.js';
 import { Experience } from './experience.js';
 import { MissedOpportunityTables } from './missed-opportunities.js';
 import { ResidualTally } from './residuals.js';
 
 const INCENTIVE_BANDS = Bands.between([-20, -15, -10, -5, 0, 5, 10, 15, 20, 25, 30]);
+const MISSED_BANDS = Bands.ofCounts([0, 2, 4, 6, 8, 12, 16, 20, 30, 40]);
 const AGE_BANDS = Bands.between([6, 12, 18, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120, 144, 168, 192, 240]);
 
 /** Keeps one exit that a model held impossible from making its loss infinite. */

@@ -1,7 +1,9 @@
 // Tables I and II of Deng and Quigley's "Woodhead Behavior...", for the user's own loans.
 import { ROW_LENGTH, SLOT } from '../../hazard/variables.js';
 import type { SampledLoan } from '../sample.js';
-import { MISSED_BANDS } from './bands.js';
+import { Bands } from './bands.js';
+
+const MISSED_BANDS = Bands.ofCounts([0, 2, 4, 8, 12]);
 
 /** A seasoned pool is the loans that lasted longer than this; 0 is the full sample. */
 export const SEASONING_YEARS = [0, 3, 5, 10];

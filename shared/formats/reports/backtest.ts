@@ -4,7 +4,7 @@ import { type MissedRow, SEASONING_YEARS } from '../../estimation/backtest/misse
 import type { ResidualRow } from '../../estimation/backtest/residuals.js';
 import type { Risk } from '../../hazard/model.js';
 import { type Chart, chart } from './chart.js';
-import type { Html } from './html.js';
+import { type Content, html, type Html } from './html.js';
 import { cautions, page, panels, section } from './page.js';
 import { figure, type ReportColumn, table } from './table.js';
 
@@ -78,7 +78,7 @@ function experienceCharts(result: Backtest, risk: Risk): Html {
 }
 
 function missedOpportunities(rows: readonly MissedRow[]): Html {
-  const draw = (caption: string, cell: (row: MissedRow, pool: number) => string) =>
+  const draw = (caption: string, cell: (row: MissedRow, pool: number) => Content) =>
     table<MissedRow>(
       caption,
       [
@@ -94,15 +94,17 @@ function missedOpportunities(rows: readonly MissedRow[]): Html {
     const total = rows.reduce((sum, other) => sum + other[field][pool], 0);
     return total === 0
       ? figure(null, 0)
-      : `${figure(row[field][pool], 0)} (${figure((100 * row[field][pool]) / total, 1)}%)`;
+      : html`${figure(row[field][pool], 0)}<small>${figure((100 * row[field][pool]) / total, 1)}%</small>`;
   };
   return section(
     'Missed opportunities',
     "Tables I and II of Deng and Quigley's paper, for these loans over the whole period. W counts the quarters in which refinancing would have paid and the loan stayed alive, as it stood in the loan's last quarter. A seasoned pool is the loans that lasted longer than that many years.",
-    draw('Table I, panel A: loans', withShare('loans')),
-    draw('Table I, panel B: their payable events (loan-quarters)', withShare('loanQuarters')),
-    draw('Table II: mean value of the call in the last quarter, %', (row, pool) =>
-      figure(row.meanCallPercent[pool], 2),
+    panels(
+      draw('Table I, panel A: loans', withShare('loans')),
+      draw('Table I, panel B: their payable events (loan-quarters)', withShare('loanQuarters')),
+      draw('Table II: mean value of the call in the last quarter, %', (row, pool) =>
+        figure(row.meanCallPercent[pool], 2),
+      ),
     ),
   );
 }
@@ -139,7 +141,8 @@ function residuals({ residuals, models }: Backtest): Html {
 
 /** `source` names the loans, such as their files and pools. */
 export function backtestReport(result: Backtest, source: string): string {
-  const cuts = 'The chart by quarter shows the fitted quarters too. The others show only those held out.';
+  const cuts =
+    'The chart by quarter shows the fitted quarters too. The others show only those held out. Points that rest on a handful of loans are listed under Numbers and not drawn.';
   return page(
     'Woodhead backtest',
     `${source}. Fitted through ${result.fitThrough}, then forecast through ${result.through} with no refit, given the market that followed: ${figure(result.loanQuarters, 0)} held-out loan-quarters. The best log loss is that of ${result.models[0].name}.`,

@@ -29,7 +29,7 @@ export interface Chart {
   series: readonly ChartSeries[];
   /** Decimals in the table of numbers under the chart. */
   digits: number;
-  /** Further columns for that table, such as the size of each category. */
+  /** The size of each category. One too small to mean anything is in the table and not in the picture. */
   counts?: { name: string; values: readonly number[] };
   /** Shades from this category to the last. */
   shaded?: { from: number; label: string };
@@ -42,7 +42,10 @@ function coloursOf(series: readonly ChartSeries[]): string[] {
   return series.map(({ actual }) => (actual ? INK : COLOURS[used++ % COLOURS.length]));
 }
 
-function seriesOptions({ series, kind, categories, shaded }: Chart) {
+const FEWEST_DRAWN = 50;
+
+function seriesOptions({ series, kind, categories, shaded, counts }: Chart) {
+  const fewest = counts ? Math.min(FEWEST_DRAWN, Math.max(...counts.values) / 10) : 0;
   const colours = coloursOf(series);
   const markArea = shaded && {
     silent: true,
@@ -52,7 +55,7 @@ function seriesOptions({ series, kind, categories, shaded }: Chart) {
   };
   return series.map(({ values, actual }, i) => ({
     type: kind,
-    data: values,
+    data: values.map((value, category) => (counts && counts.values[category] < fewest ? null : value)),
     color: colours[i],
     z: actual ? 4 : 3,
     symbol: 'circle',

@@ -18,8 +18,10 @@ svg { display: block; width: 100%; height: auto; }
 summary { color: #57606a; font-size: 13px; cursor: pointer; }
 .scrolls { overflow-x: auto; margin-bottom: 12px; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
+.panels table { font-size: 13px; }
 th, td { padding: 4px 8px; border-bottom: 1px solid #e6eaef; }
 th { color: #57606a; font-weight: 600; vertical-align: bottom; }
+td small { display: block; color: #57606a; }
 .left { text-align: left; }
 .right { text-align: right; }
 td.right { white-space: nowrap; }
