@@ -1,5 +1,6 @@
 // `calibrate` for a panel with the user's own covariates.
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { WoodheadError } from '../../shared/errors.js';
 import type { PanelModel } from '../../shared/estimation/panel-format.js';
 import { calibratePanel, MISSED_COVARIATE } from '../../shared/estimation/panel.js';
@@ -63,6 +64,20 @@ function noteReading(
   file.close();
 }
 
+/** The input, if it is one file or a folder that holds one. */
+function soleFileIn(paths: readonly string[]): string | null {
+  if (paths.length !== 1) return null;
+  const [path] = paths;
+  try {
+    const stats = statSync(path);
+    if (!stats.isDirectory()) return stats.isFile() ? path : null;
+    return soleFileIn(readdirSync(path).flatMap((name) => (name.startsWith('.') ? [] : join(path, name))));
+  } catch {
+    // The reader of loan files is next, and says why the path cannot be read.
+    return null;
+  }
+}
+
 /** Null if the input is not a panel. */
 export async function fitPanel(
   inputPaths: readonly string[],
@@ -71,10 +86,8 @@ export async function fitPanel(
 ): Promise<PanelModel | null> {
   const path = soleFileIn(inputPaths);
   const { covariates, periodMonths = 3, model = 'options' } = flags;
-  const isOneFile = inputPaths.length === 1 && statSync(path, { throwIfNoEntry: false })?.isFile();
-  const file =
-    isOneFile && (await readPanel(path, { ...(await readOptionsOf(flags)), covariates, periodMonths }));
-  if (!file) {
+  const file = path && (await readPanel(path, { ...(await readOptionsOf(flags)), covariates, periodMonths }));
+  if (!path || !file) {
     refuseFlags(
       flags,
       PANEL_FLAGS,
