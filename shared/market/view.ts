@@ -49,6 +49,7 @@ export class MarketView {
   constructor(
     readonly asOfMonth: Month,
     private readonly series: ReadonlyMap<string, readonly DatedValue[]>,
+    private readonly shiftPercent = 0,
   ) {
     this.lastDay = lastDayOf(asOfMonth);
     this.mortgage30 = QuarterlyValues.of(this.points('mortgage30', NATIONAL), 'mean', false);
@@ -102,7 +103,12 @@ export class MarketView {
     const economy = [...other.series]
       .filter(([key]) => isEconomic(key))
       .map(([key, points]) => [key, points.slice(0, countThrough(points, other.lastDay))] as const);
-    return new MarketView(this.asOfMonth, new Map([...rates, ...economy]));
+    return new MarketView(this.asOfMonth, new Map([...rates, ...economy]), this.shiftPercent);
+  }
+
+  /** A scenario: today's par yields and mortgage rates all moved by this much, and the history left alone. */
+  withRatesShifted(shiftBp: number): MarketView {
+    return new MarketView(this.asOfMonth, this.series, this.shiftPercent + shiftBp / 100);
   }
 
   rates(): RateSnapshot {
@@ -133,7 +139,8 @@ export class MarketView {
 
   private latest(key: string): DatedValue | undefined {
     const points = this.series.get(key) ?? [];
-    return points[countThrough(points, this.lastDay) - 1];
+    const point: DatedValue | undefined = points[countThrough(points, this.lastDay) - 1];
+    return point && { date: point.date, value: point.value + this.shiftPercent };
   }
 
   private missing(what: string, source: string): WoodheadError {

@@ -151,3 +151,24 @@ export function historyOf(record: LoanRecord, asOfMonth: Month): LoanHistory | n
   else moveTo(history, asOfMonth);
   return history;
 }
+
+type EssentialTerms = 'poolId' | 'noteRatePercent' | 'originalBalance' | 'termMonths' | 'firstPaymentMonth';
+
+/** A hypothetical loan that is alive and on schedule at the end of `month`. Traits left out are not known. */
+export function unreportedHistory(
+  loanId: string,
+  terms: Pick<LoanTerms, EssentialTerms> & Partial<LoanTerms>,
+  month: Month,
+): LoanHistory {
+  const unknown = {
+    ltvPercent: null,
+    state: null,
+    creditScore: null,
+    dtiPercent: null,
+    points: null,
+    lowDocumentation: null,
+  };
+  const history = newHistory(loanId, { ...unknown, observedFromMonth: null, ...terms });
+  moveTo(history, month);
+  return history;
+}

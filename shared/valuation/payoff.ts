@@ -27,8 +27,13 @@ export function payoffOf(settings: PoolSettings): Payoff {
   }
 }
 
-export const worth = (payoff: Payoff, components: ArrayLike<number>): number =>
-  payoff.reduce((sum, weight, component) => sum + weight * components[component], 0);
+/** The payoff's value, given components that start at `at`. */
+export function worth(payoff: Payoff, components: ArrayLike<number>, at = 0): number {
+  let sum = 0;
+  for (let component = 0; component < COMPONENT_COUNT; component++)
+    sum += payoff[component] * components[at + component];
+  return sum;
+}
 
 /** The interest earned by settlement on 30/360, given the balance that bears interest and its yearly gross interest. */
 export function accruedInterest(
@@ -42,8 +47,12 @@ export function accruedInterest(
   return (yearly * settings.settlementDays) / 360;
 }
 
-/** What turns a value at the end of the as-of month into one at settlement. */
-export function settlementGrowth(settings: PoolSettings, curve: DiscountCurve, spreadBp: number): number {
+/** What turns a value at the end of the as-of month into one at settlement. With no curve the spread is a yield. */
+export function settlementGrowth(
+  settings: PoolSettings,
+  curve: DiscountCurve | null,
+  spreadBp: number,
+): number {
   const years = settings.settlementDays / 360;
-  return Math.exp((spreadBp / 10_000) * years) / curve.discount(years);
+  return Math.exp((spreadBp / 10_000) * years) / (curve?.discount(years) ?? 1);
 }

@@ -1,115 +1,110 @@
-// Sparse polynomial interpolation in Newton form on a downward-closed set of degrees (Chkifa, Cohen and Schwab,
-// "High-dimensional adaptive sparse polynomial interpolation", 2014). A term has one node, and its coefficient
-// depends only on the nodes of the terms below it.
+// Sparse polynomial interpolation in Newton form (Chkifa, Cohen and Schwab, "High-dimensional adaptive sparse
+// polynomial interpolation", 2014). Each term has one node, and is 0 at the nodes of all terms that are not above it.
 
-/** Which terms to keep: those whose degrees cost no more than the budget. */
-export interface TermRule {
-  /** By axis, then degree from 1. */
-  costs: readonly (readonly number[])[];
-  budget: number;
-  /** Terms within this smaller budget are valued on every path, and the rest on a few. */
-  leadingBudget: number;
-}
+/** The coordinates of the grid, in order. */
+export const AXIS = {
+  noteRate: 0,
+  loanQuarter: 1,
+  phase: 2,
+  term: 3,
+  missed: 4,
+  house: 5,
+  prepay: 6,
+  default: 7,
+} as const;
+export const AXIS_COUNT = 8;
 
-/** Writes each Newton polynomial of the nodes at `x`, scaled to be 1 at its own node. */
-export function newtonBasis(nodes: readonly number[], x: number, target: Float64Array, at: number): void {
-  for (let degree = 0; degree < nodes.length; degree++) {
-    let value = 1;
-    for (let i = 0; i < degree; i++) value *= (x - nodes[i]) / (nodes[degree] - nodes[i]);
-    target[at + degree] = value;
+/**
+ * By axis, then degree from 1: about minus the log of such a term's usual size, measured on simulated books in
+ * calm and stressed markets. A term's cost is the sum over its axes.
+ */
+const COSTS = [
+  [1.6, 3, 4, 4.8, 5.6],
+  [0.9, 1.8, 3.1, 4, 5.5, 6.5],
+  [3.6, 7],
+  [3.4, 6.5],
+  [0.9, 1.8, 3, 4.1, 5, 6.4],
+  [1, 1.8, 2.7, 3.6, 4.6, 5.6],
+  [1.5, 3.5, 5, 6.5],
+  [1.1, 1.9, 3.2, 4.6, 6.2],
+];
+
+/** No dearer term is ever used. It sets the memory that a pool takes in each cell. */
+const HIGHEST_COST = 8.25;
+
+export const NODE_COUNTS = COSTS.map((costs) => costs.length + 1);
+export const MAX_NODES = 8;
+
+export const costOf = (axis: number, degree: number): number => (degree === 0 ? 0 : COSTS[axis][degree - 1]);
+
+/** The Newton polynomials of one axis's nodes, each scaled to be 1 at its own node. */
+export class AxisBasis {
+  private readonly scales: number[];
+
+  constructor(readonly nodes: readonly number[]) {
+    this.scales = nodes.map((node, degree) =>
+      nodes.slice(0, degree).reduce((scale, lower) => scale / (node - lower), 1),
+    );
+  }
+
+  evaluate(x: number, target: Float64Array, at: number): void {
+    const { nodes, scales } = this;
+    for (let degree = 0, product = 1; degree < nodes.length; product *= x - nodes[degree++]) {
+      target[at + degree] = product * scales[degree];
+    }
   }
 }
 
-export const MAX_NODES = 16;
+const keyOf = (degrees: readonly number[]): number =>
+  degrees.reduce((key, degree) => key * MAX_NODES + degree, 0);
 
+/** Every term within the highest cost, cheapest first, so that each comes after all those below it. */
 export class TermSet {
-  /** Cheapest first, so every term comes after those below it. */
   readonly degrees: number[][];
-  readonly leadingCount: number;
-  /** A term is an earlier one times one axis's polynomial. */
-  private readonly parents: Int32Array;
-  private readonly factors: Int32Array;
-  private readonly indexes: Map<string, number>;
-  private readonly univariate: Float64Array;
+  readonly costs: number[];
+  /** A term is its parent times one axis's polynomial, whose place among `AXIS_COUNT * MAX_NODES` values is its factor. */
+  readonly parents: Uint16Array;
+  readonly factors: Uint8Array;
+  private readonly indexes: Map<number, number>;
 
-  constructor(rule: TermRule, highestDegrees: readonly number[]) {
+  private static readonly made = new Map<number, TermSet>();
+
+  /** For axes with so many nodes each. */
+  static of(nodeCounts: readonly number[]): TermSet {
+    let set = TermSet.made.get(keyOf(nodeCounts));
+    if (!set) TermSet.made.set(keyOf(nodeCounts), (set = new TermSet(nodeCounts)));
+    return set;
+  }
+
+  private constructor(nodeCounts: readonly number[]) {
     let terms = [{ degrees: [] as number[], cost: 0 }];
-    rule.costs.forEach((costs, axis) => {
-      const choices = [0, ...costs].slice(0, highestDegrees[axis] + 1);
-      terms = terms
-        .flatMap(({ degrees, cost }) =>
-          choices.map((own, degree) => ({ degrees: [...degrees, degree], cost: cost + own })),
-        )
-        .filter(({ cost }) => cost <= rule.budget);
+    nodeCounts.forEach((count, axis) => {
+      const choices = Array.from({ length: count }, (_, degree) => costOf(axis, degree));
+      terms = terms.flatMap(({ degrees, cost }) =>
+        choices.flatMap((own, degree) =>
+          cost + own <= HIGHEST_COST ? [{ degrees: [...degrees, degree], cost: cost + own }] : [],
+        ),
+      );
     });
     terms.sort((a, b) => a.cost - b.cost);
     this.degrees = terms.map(({ degrees }) => degrees);
-    this.leadingCount = terms.filter(({ cost }) => cost <= rule.leadingBudget).length;
-    this.indexes = new Map(this.degrees.map((degrees, index) => [degrees.join(), index]));
+    this.costs = terms.map(({ cost }) => cost);
+    this.indexes = new Map(this.degrees.map((degrees, index) => [keyOf(degrees), index]));
     const lastAxes = this.degrees.map((degrees) => Math.max(degrees.findLastIndex(Boolean), 0));
-    this.parents = Int32Array.from(this.degrees, (degrees, i) => this.indexOf(degrees.with(lastAxes[i], 0)));
-    this.factors = Int32Array.from(
+    this.parents = Uint16Array.from(this.degrees, (degrees, i) => this.indexOf(degrees.with(lastAxes[i], 0)));
+    this.factors = Uint8Array.from(
       this.degrees,
       (degrees, i) => lastAxes[i] * MAX_NODES + degrees[lastAxes[i]],
     );
-    this.univariate = new Float64Array(rule.costs.length * MAX_NODES);
   }
 
   get count(): number {
     return this.degrees.length;
   }
 
-  /** Writes `weight` times every term's value at the coordinates. */
-  evaluate(
-    nodes: readonly (readonly number[])[],
-    coordinates: Float64Array,
-    weight: number,
-    target: Float64Array,
-  ): void {
-    const { parents, factors, univariate } = this;
-    for (let axis = 0; axis < nodes.length; axis++)
-      newtonBasis(nodes[axis], coordinates[axis], univariate, axis * MAX_NODES);
-    target[0] = weight;
-    for (let term = 1; term < parents.length; term++)
-      target[term] = target[parents[term]] * univariate[factors[term]];
-  }
-
-  /**
-   * The steps that turn values at the nodes into coefficients, as triples: take from the first term's value the
-   * second's times the third. Those among the first `count` terms suffice for them.
-   */
-  eliminations(nodes: readonly (readonly number[])[]): Float64Array {
-    const basis = new Float64Array(nodes.length * MAX_NODES * MAX_NODES);
-    nodes.forEach((own, axis) =>
-      own.forEach((x, degree) => newtonBasis(own, x, basis, (axis * MAX_NODES + degree) * MAX_NODES)),
-    );
-    const steps = Float64Array.from((this.steps ??= this.findSteps()));
-    for (let at = 2; at < steps.length; at += 3) steps[at] = basis[steps[at]];
-    return steps;
-  }
-
-  private steps: number[] | undefined;
-
-  private findSteps(): number[] {
-    const steps: number[] = [];
-    for (let axis = 0; axis < this.degrees[0].length; axis++) {
-      this.degrees.forEach((degrees, term) => {
-        for (let lower = 0; lower < degrees[axis]; lower++) {
-          steps.push(
-            term,
-            this.indexOf(degrees.with(axis, lower)),
-            (axis * MAX_NODES + degrees[axis]) * MAX_NODES + lower,
-          );
-        }
-      });
-    }
-    return steps;
-  }
-
-  private indexOf(degrees: readonly number[]): number {
-    const index = this.indexes.get(degrees.join());
-    if (index === undefined)
-      throw new Error(`Costs must rise with degree: the term ${degrees.join()} is missing`);
+  indexOf(degrees: readonly number[]): number {
+    const index = this.indexes.get(keyOf(degrees));
+    if (index === undefined) throw new Error(`There is no term of degrees ${degrees.join()}`);
     return index;
   }
 }

@@ -2,8 +2,7 @@ import { AT_THE_MONEY_PERCENT } from '../../hazard/quarters.js';
 import type { PackedPaths } from './packed-paths.js';
 import { COMPONENT, COMPONENT_COUNT, POINT, POINT_LENGTH } from './point.js';
 import {
-  type Behaviour,
-  buildTables,
+  type KernelTables,
   CALL_STEPS,
   HIGHEST_LOAN_TO_VALUE,
   HOUSE_STEPS,
@@ -48,10 +47,9 @@ export class Kernel {
   private paths!: PackedPaths;
   private assumptions!: Assumptions;
 
-  constructor(module: WebAssembly.Module, behaviour: Behaviour) {
+  constructor(module: WebAssembly.Module, tables: KernelTables) {
     this.wasm = new WebAssembly.Instance(module).exports as Kernel['wasm'];
     this.next = this.wasm.freeMemoryStart();
-    const tables = buildTables(behaviour);
     const [callLow, callHigh] = tables.callRange;
     this.set({
       callTable: this.copyIn(tables.call),
@@ -75,6 +73,10 @@ export class Kernel {
     this.totals = this.allocate(8 * 8 * TOTAL_ROWS);
     this.pathsStart = this.next;
     this.doubles = new Float64Array(this.wasm.memory.buffer);
+  }
+
+  get laneCount(): number {
+    return this.paths.lanes;
   }
 
   use(paths: PackedPaths, assumptions: Assumptions): this {

@@ -2,6 +2,8 @@
 // The caller owns the memory and sets the exported globals. `plainPrice` is the same calculation, written to be read.
 import { annuity, inverseAnnuities } from './annuity';
 import {
+  MONTH_BYTES,
+  advanceQuarter,
   advanceMonth,
   applyFrailty,
   applyHousePrices,
@@ -16,7 +18,15 @@ import {
 } from './passes';
 
 // Exporting the loops keeps them from being inlined into `project`, where V8 runs out of registers.
-export { advanceMonth, countMisses, exitProbabilities, gatherFactors, inverseAnnuities, locateCalls };
+export {
+  advanceQuarter,
+  advanceMonth,
+  countMisses,
+  exitProbabilities,
+  gatherFactors,
+  inverseAnnuities,
+  locateCalls,
+};
 
 /* eslint-disable prefer-const -- the caller sets these */
 // The model.
@@ -58,13 +68,13 @@ export let blocks: usize = 0;
 export let monthly: usize = 0;
 /* eslint-enable prefer-const */
 
-/** A month's results: three f64 weights, then three sums for each of up to two groups of lanes. */
-const MONTH_BYTES: usize = 128;
 const SUMS: usize = 32;
 const GROUP_BYTES: usize = 48;
 
+const EVEN: f32 = 0.5;
+
 /** When this little of the loan is left, in present value, the rest is paid at once. */
-const NEGLIGIBLE: f64 = 2e-6;
+const NEGLIGIBLE: f64 = 1e-5;
 
 export function freeMemoryStart(): usize {
   return __heap_base;
@@ -155,32 +165,46 @@ export function project(point: usize): i32 {
       );
     }
 
-    // Past the ramps both baselines are flat, and one set of probabilities serves the whole quarter.
-    for (let held: u64 = u64.MAX_VALUE; monthOfQuarter < 3; monthOfQuarter++) {
-      const baseline = baselines + ((<usize>monthOfQuarter) << 3);
-      if (load<u64>(baseline) !== held) {
-        held = load<u64>(baseline);
-        exitProbabilities(
-          first,
-          end,
-          prepayFactor * load<f32>(baseline),
-          defaultFactor * load<f32>(baseline, 4),
-        );
+    // Where the prepayment baseline is flat and the default baseline nearly so, one set of probabilities serves.
+    const middleDefault = load<f32>(baselines, 12);
+    const isEven =
+      monthOfQuarter === 0 &&
+      load<f32>(baselines) === load<f32>(baselines, 16) &&
+      abs(load<f32>(baselines, 20) - load<f32>(baselines, 4)) <= EVEN * middleDefault;
+    const stride = isEven ? 3 : 1;
+    for (let step = monthOfQuarter; step < 3; step += stride) {
+      const baseline = baselines + ((<usize>(isEven ? 1 : step)) << 3);
+      exitProbabilities(
+        first,
+        end,
+        prepayFactor * load<f32>(baseline),
+        defaultFactor * load<f32>(baseline, 4),
+      );
+      const ahead = <usize>(month + step - monthOfQuarter);
+      for (let group: usize = 0; group < laneGroups; group++) {
+        const from = group === 0 ? first : middle;
+        const to = group === 0 ? middle : end;
+        const discount = discountTable + (ahead + 1) * bytes + group * (bytes >> 1);
+        const lagged = discount + lagMonths * bytes;
+        const sums = monthly + ahead * MONTH_BYTES + SUMS + group * GROUP_BYTES;
+        if (!isEven) advanceMonth(from, to, discount, lagged, sums);
+        else
+          advanceQuarter(
+            from,
+            to,
+            discount,
+            lagged,
+            sums,
+            bytes,
+            middleDefault > 0 ? load<f32>(baselines, 4) / middleDefault : 1,
+            middleDefault > 0 ? load<f32>(baselines, 20) / middleDefault : 1,
+          );
       }
+    }
+
+    for (; monthOfQuarter < 3; monthOfQuarter++) {
       const results = monthly + <usize>month * MONTH_BYTES;
       month++;
-      const discount = discountTable + <usize>month * bytes;
-      const lagged = discount + lagMonths * bytes;
-      advanceMonth(first, middle, discount, lagged, results + SUMS);
-      if (middle < end)
-        advanceMonth(
-          middle,
-          end,
-          discount + (bytes >> 1),
-          lagged + (bytes >> 1),
-          results + SUMS + GROUP_BYTES,
-        );
-
       const opening = isDeferred ? 1.0 : balance;
       if (age + month >= 1) balance = balance * (1 + monthlyRate) - payment;
       const isLast =

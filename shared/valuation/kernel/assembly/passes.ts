@@ -11,8 +11,24 @@ const PROBABILITIES: usize = 64;
 const FRAILTIES: usize = 96;
 const DEFAULT: usize = 16;
 
+/** A month's results: three f64 weights, then three sums for each of up to two groups of lanes. */
+export const MONTH_BYTES: usize = 128;
+
 // V8 rebuilds a vector literal on every turn of a loop, but leaves a load where it stands.
-const CONSTANTS = memory.data<f32>([1, 0.5, 1.0 / 6, 1.0 / 24, 1.0 / 100, 50, 1e-20, 8388608]);
+const CONSTANTS = memory.data<f32>([
+  1,
+  0.5,
+  1.0 / 6,
+  1.0 / 24,
+  1.0 / 100,
+  50,
+  1e-20,
+  8388608,
+  1e-20,
+  1e-20,
+  1e-20,
+  1e-20,
+]);
 
 export function startPaths(first: usize, end: usize): void {
   const one = v128.load32_splat(CONSTANTS);
@@ -159,14 +175,22 @@ export function exitProbabilities(first: usize, end: usize, prepayScale: f32, de
   for (let block = first; block < end; block += BLOCK) {
     const hp = f32x4.pmin(f32x4.mul(v128.load(block, FACTORS), prepayScales), ceiling);
     const hd = f32x4.pmin(f32x4.mul(v128.load(block, FACTORS + DEFAULT), defaultScales), ceiling);
-    const tailP = f32x4.add(f32x4.mul(f32x4.add(f32x4.mul(hp, fifth), fourth), hp), third);
-    const up = f32x4.add(hp, f32x4.mul(f32x4.mul(hp, hp), f32x4.add(f32x4.mul(tailP, hp), half)));
-    const tailD = f32x4.add(f32x4.mul(hd, fourth), third);
-    const ud = f32x4.add(hd, f32x4.mul(f32x4.mul(hd, hd), f32x4.add(f32x4.mul(tailD, hd), half)));
+    const hp2 = f32x4.mul(hp, hp);
+    const hd2 = f32x4.mul(hd, hd);
+    const lowP = f32x4.add(hp, f32x4.mul(hp2, f32x4.add(f32x4.mul(hp, third), half)));
+    const highP = f32x4.mul(f32x4.mul(hp2, hp2), f32x4.add(f32x4.mul(hp, fifth), fourth));
+    const tailD = f32x4.add(f32x4.add(f32x4.mul(hd, third), half), f32x4.mul(hd2, fourth));
+    v128.store(block, f32x4.add(lowP, highP), PROBABILITIES);
+    v128.store(block, f32x4.add(hd, f32x4.mul(hd2, tailD)), PROBABILITIES + DEFAULT);
+  }
+  // Two short loops overlap their turns better than one long chain of dependent steps.
+  for (let block = first; block < end; block += BLOCK) {
+    const up = v128.load(block, PROBABILITIES);
+    const ud = v128.load(block, PROBABILITIES + DEFAULT);
     const shared = f32x4.mul(up, f32x4.mul(ud, half));
     const prepays = f32x4.add(up, shared);
     const defaults = f32x4.add(ud, shared);
-    const odds = f32x4.add(f32x4.add(prepays, one), defaults);
+    const odds = f32x4.mul(f32x4.add(up, one), f32x4.add(ud, one));
     v128.store(block, f32x4.div(prepays, odds), PROBABILITIES);
     v128.store(block, f32x4.div(defaults, odds), PROBABILITIES + DEFAULT);
   }
@@ -196,4 +220,74 @@ export function advanceMonth(first: usize, end: usize, discount: usize, lagged: 
   v128.store(sums, paying);
   v128.store(sums, prepaying, 16);
   v128.store(sums, defaulting, 32);
+}
+
+/**
+ * Three turns of `advanceMonth` on the middle month's probabilities, the chance of default in the first and last
+ * month being scaled. Each month's sums go `MONTH_BYTES` after the last, and its discounts `rowBytes` after.
+ */
+export function advanceQuarter(
+  first: usize,
+  end: usize,
+  discount: usize,
+  lagged: usize,
+  sums: usize,
+  rowBytes: usize,
+  firstScale: f32,
+  lastScale: f32,
+): void {
+  const firstScales = f32x4.splat(firstScale);
+  const lastScales = f32x4.splat(lastScale);
+  const zero = f32x4.splat(0);
+  let paying0 = zero,
+    prepaying0 = zero,
+    defaulting0 = zero;
+  let paying1 = zero,
+    prepaying1 = zero,
+    defaulting1 = zero;
+  let paying2 = zero,
+    prepaying2 = zero,
+    defaulting2 = zero;
+  const twoRows = rowBytes << 1;
+  for (let block = first; block < end; block += BLOCK, discount += 16, lagged += 16) {
+    let alive = v128.load(block, SURVIVAL);
+    const prepay = v128.load(block, PROBABILITIES);
+    const fail = v128.load(block, PROBABILITIES + DEFAULT);
+
+    let defaults = f32x4.mul(alive, f32x4.mul(fail, firstScales));
+    let prepays = f32x4.mul(alive, prepay);
+    alive = f32x4.sub(alive, defaults);
+    defaulting0 = f32x4.add(defaulting0, f32x4.mul(defaults, v128.load(lagged)));
+    let factor = v128.load(discount);
+    paying0 = f32x4.add(paying0, f32x4.mul(alive, factor));
+    prepaying0 = f32x4.add(prepaying0, f32x4.mul(prepays, factor));
+    alive = f32x4.sub(alive, prepays);
+
+    defaults = f32x4.mul(alive, fail);
+    prepays = f32x4.mul(alive, prepay);
+    alive = f32x4.sub(alive, defaults);
+    defaulting1 = f32x4.add(defaulting1, f32x4.mul(defaults, v128.load(lagged + rowBytes)));
+    factor = v128.load(discount + rowBytes);
+    paying1 = f32x4.add(paying1, f32x4.mul(alive, factor));
+    prepaying1 = f32x4.add(prepaying1, f32x4.mul(prepays, factor));
+    alive = f32x4.sub(alive, prepays);
+
+    defaults = f32x4.mul(alive, f32x4.mul(fail, lastScales));
+    prepays = f32x4.mul(alive, prepay);
+    alive = f32x4.sub(alive, defaults);
+    defaulting2 = f32x4.add(defaulting2, f32x4.mul(defaults, v128.load(lagged + twoRows)));
+    factor = v128.load(discount + twoRows);
+    paying2 = f32x4.add(paying2, f32x4.mul(alive, factor));
+    prepaying2 = f32x4.add(prepaying2, f32x4.mul(prepays, factor));
+    v128.store(block, f32x4.pmax(f32x4.sub(alive, prepays), v128.load(CONSTANTS, 32)), SURVIVAL);
+  }
+  v128.store(sums, paying0);
+  v128.store(sums, prepaying0, 16);
+  v128.store(sums, defaulting0, 32);
+  v128.store(sums, paying1, MONTH_BYTES);
+  v128.store(sums, prepaying1, MONTH_BYTES + 16);
+  v128.store(sums, defaulting1, MONTH_BYTES + 32);
+  v128.store(sums, paying2, 2 * MONTH_BYTES);
+  v128.store(sums, prepaying2, 2 * MONTH_BYTES + 16);
+  v128.store(sums, defaulting2, 2 * MONTH_BYTES + 32);
 }

@@ -1,0 +1,92 @@
+import type { Command } from 'commander';
+import type { PricedPool } from '../../../shared/batch.js';
+import { WoodheadError } from '../../../shared/errors.js';
+import { formatMonth, isDate, type Month, monthOfDate } from '../../../shared/mortgage/calendar.js';
+import { addInputOptions } from '../inputs.js';
+import { counted, fixed, plainText, print, printJson, whole } from '../output.js';
+import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
+import { rateShiftOption, runOn, warn } from '../valuation/batch-run.js';
+import { priceTable, riskTables } from '../valuation/price-tables.js';
+import { addBookOptions, type BookFlags, trackBook } from '../valuation/tracked-book.js';
+
+interface PriceFlags extends BookFlags, PricingFlags {
+  risk?: boolean;
+  settle?: string;
+  rateShift?: number;
+}
+
+const POOLS_NAMED = 3;
+
+/** Interest accrues on 30/360 from the first of the month. */
+function settlementDays(date: string, asOfMonth: Month): number {
+  if (isDate(date) && monthOfDate(date) === asOfMonth + 1) return Math.min(Number(date.slice(8)), 30) - 1;
+  const month = formatMonth(asOfMonth + 1);
+  throw new WoodheadError(
+    'usage',
+    `--settle: "${date}" is not a day in ${month}, the month after the balances. Expected a date such as ${month}-15.`,
+  );
+}
+
+async function modelWarnings(pools: readonly PricedPool[]): Promise<string[]> {
+  const { isClearlyOff } = await import('../../../shared/valuation/experience.js');
+  return (['prepay', 'default'] as const).flatMap((risk) => {
+    const off = pools.filter((pool) => isClearlyOff(pool[`${risk}Experience`]));
+    if (off.length === 0) return [];
+    const cases = off
+      .slice(0, POOLS_NAMED)
+      .map(
+        ({ poolId, [`${risk}Experience` as const]: { actual, expected, zScore } }) =>
+          `${poolId} had ${whole(actual)} where it expects ${whole(expected)} (z = ${fixed(zScore, 1)})`,
+      );
+    const more = off.length > POOLS_NAMED ? `, and ${counted(off.length - POOLS_NAMED, 'more pool')}` : '';
+    const exits = risk === 'prepay' ? 'prepayments' : 'defaults';
+    return `Warning: ${off[0].model} is clearly off on ${exits}: ${cases.join('; ')}${more}. Refit it with \`woodhead calibrate\`, or see --follow-experience.`;
+  });
+}
+
+const quoteWarnings = (pools: readonly PricedPool[]): string[] =>
+  pools
+    .filter(({ price, quote, quoteOasBp }) => price !== null && quote !== null && quoteOasBp === null)
+    .map(({ poolId, quote }) => `No spread from -2,000 to 5,000 bp prices ${poolId} at ${quote}.`);
+
+function heading({
+  asOf,
+  marketTime,
+  mortgageRatePercent,
+  modelVersion,
+  paths,
+  rateModel,
+  seed,
+}: PricedPool): string {
+  const market = `market of ${marketTime}, mortgage rate ${fixed(mortgageRatePercent, 2)}%`;
+  return `${plainText(`As of ${asOf}, ${market}; ${modelVersion} on ${whole(paths)} ${rateModel} paths, seed ${seed}`)}\n\n`;
+}
+
+async function price(inputs: string[], flags: PriceFlags): Promise<void> {
+  const { pricePools } = await import('../../../shared/batch.js');
+  const pricing = await pricingFrom(flags);
+  const book = await trackBook(inputs, flags, pricing.model);
+  if (flags.settle !== undefined)
+    pricing.settings.settlementDays = settlementDays(flags.settle, book.market.asOfMonth);
+  const pools = await runOn(book, pricing, flags, (request) =>
+    pricePools(book.loans, book.market, { ...request, risk: flags.risk }),
+  );
+  warn(book, [...quoteWarnings(pools), ...(await modelWarnings(pools))]);
+  if (flags.json) printJson({ asOf: pools[0].asOf, pools, warnings: book.warnings, input: book.input });
+  else print(heading(pools[0]) + priceTable(pools) + riskTables(pools));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('price')
+    .summary('price pools from loan files')
+    .description(
+      'Price each pool by Monte Carlo: clean, per 100 of current balance, at the end of the as-of month.',
+    )
+    .argument('<input...>', 'loan files or folders')
+    .option('--risk', 'add yield, spreads, durations and scenarios')
+    .option('--settle <YYYY-MM-DD>', 'settle on this day of the next month, with accrued interest')
+    .addHelpText('after', '\nExample:\n  woodhead price loans/ --market market/ --as-of 2024-12 --risk')
+    .action(price);
+  addInputOptions(addPricingOptions(addBookOptions(command)).addOption(rateShiftOption()));
+}

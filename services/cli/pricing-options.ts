@@ -1,0 +1,195 @@
+// The flags that say how to price, shared by the batch commands and the pricer.
+import { type Command, Option } from 'commander';
+import { WoodheadError } from '../../shared/errors.js';
+import type { HazardModel } from '../../shared/hazard/model.js';
+import {
+  MAX_PATHS,
+  MAX_VOLATILITY_SCALE,
+  RATE_MODELS,
+  type RateModelName,
+  REPLICATES,
+} from '../../shared/rates/paths.js';
+import type { PricingOptions } from '../../shared/valuation/options.js';
+import {
+  MAX_LAG_MONTHS,
+  MAX_SPREAD_BP,
+  MIN_SPREAD_BP,
+  type PoolSettings,
+  type Strip,
+  STRIPS,
+} from '../../shared/valuation/settings.js';
+import { integerArgument, numberArgument } from './arguments.js';
+
+export interface PricingFlags {
+  model?: string;
+  paths?: number;
+  seed?: number;
+  exact?: boolean;
+  rateModel?: RateModelName;
+  volatility?: number;
+  houseVolatility?: number;
+  houseCorrelation?: number;
+  threads?: number;
+  settings?: string;
+  oas?: number;
+  quote?: number;
+  strip?: Strip;
+  guaranteed?: boolean;
+  servicingFee?: number;
+  delay?: number;
+  severity?: number;
+  lag?: number;
+  houseGrowth?: number;
+  houseShock?: number;
+  unemployment?: number;
+  divorce?: number;
+  prepayDial?: number;
+  defaultDial?: number;
+  severityDial?: number;
+  followExperience?: boolean;
+  psa?: number;
+  cpr?: number;
+  sda?: number;
+  cdr?: number;
+}
+
+export interface Pricing {
+  model: HazardModel;
+  options: Partial<PricingOptions>;
+  settings: Partial<PoolSettings>;
+  poolSettings: Map<string, Partial<PoolSettings>>;
+  threads: number | undefined;
+}
+
+const number = (flags: string, help: string, low: number, high: number) =>
+  new Option(flags, help).argParser(numberArgument(low, high));
+const integer = (flags: string, help: string, low: number, high: number) =>
+  new Option(flags, help).argParser(integerArgument(low, high));
+
+export const modelOption = () =>
+  new Option(
+    '--model <name|file>',
+    'options, burnout, mass-point, ecml, modern or a model file (default: ecml)',
+  );
+
+const GROUPS: Record<string, () => Option[]> = {
+  'Simulation:': () => [
+    integer('--paths <n>', `paths, rounded up to a multiple of ${REPLICATES} (default: 256)`, 1, MAX_PATHS),
+    integer('--seed <n>', 'seed of the paths (default: 1)', 0, 2 ** 32 - 1),
+    new Option('--exact', 'value every loan on every path, in place of the grid'),
+    new Option('--rate-model <name>', 'model of interest rates (default: dai-singleton)').choices(
+      RATE_MODELS,
+    ),
+    number(
+      '--volatility <scale>',
+      'multiplies its volatility; 0 is the forward curve (default: 1)',
+      0,
+      MAX_VOLATILITY_SCALE,
+    ),
+    number('--house-volatility <percent>', 'yearly volatility of house prices (default: 0)', 0, 50),
+    number('--house-correlation <r>', 'their correlation with the 10-year yield (default: 0)', -1, 1),
+    integer('--threads <n>', 'pricing threads (default: one a core, up to 8)', 1, 256),
+  ],
+  'What is priced:': () => [
+    new Option('--settings <file>', 'JSON file of settings by pool; these flags override its defaults'),
+    number(
+      '--oas <bp>',
+      'spread (default: the one that prices a new loan at par)',
+      MIN_SPREAD_BP,
+      MAX_SPREAD_BP,
+    ),
+    number('--quote <price>', 'a market price, to find the spread that it implies', 0.0001, 300),
+    new Option('--strip <kind>', 'which cash the holder gets (default: whole)').choices(STRIPS),
+    new Option('--guaranteed', 'a defaulted loan returns par'),
+    number(
+      '--servicing-fee <percent>',
+      'kept from the note rate, with any guarantee fee (default: 0.25)',
+      0,
+      5,
+    ),
+    number('--delay <days>', "from a month's end until its cash is paid (default: 0)", 0, 90),
+  ],
+  'Assumptions:': () => [
+    number('--severity <percent>', 'loss on a defaulted balance (default: 35)', 0, 100),
+    integer('--lag <months>', 'from default to liquidation (default: 12)', 0, MAX_LAG_MONTHS),
+    number('--house-growth <percent>', 'yearly growth of house prices (default: 3)', -30, 30),
+    number('--house-shock <percent>', 'immediate change in house prices', -90, 100),
+    number('--unemployment <percent>', "in place of each state's latest rate", 0, 50),
+    number('--divorce <rate>', "per 1,000 people, in place of each state's latest", 0, 50),
+    number('--prepay-dial <multiple>', 'multiplies the prepayment hazard', 0, 20),
+    number('--default-dial <multiple>', 'multiplies the default hazard', 0, 20),
+    number('--severity-dial <multiple>', 'multiplies the severity', 0, 20),
+    new Option('--follow-experience', "scale both hazards by the pool's actual over expected exits"),
+    number('--psa <percent>', 'fixed prepayment speed, in place of the model', 0, 1600).conflicts('cpr'),
+    number('--cpr <percent>', 'the same as a constant yearly rate', 0, 99),
+    number('--sda <percent>', 'fixed default speed, in place of the model', 0, 16000).conflicts('cdr'),
+    number('--cdr <percent>', 'the same as a constant yearly rate', 0, 99),
+  ],
+};
+
+/** `except` names flags, such as `--model`, that the command has no use for. */
+export function addPricingOptions(command: Command, except: readonly string[] = []): Command {
+  const grouped = Object.entries(GROUPS).flatMap(([heading, make]) =>
+    make().map((option) => option.helpGroup(heading)),
+  );
+  for (const option of [modelOption(), ...grouped])
+    if (!except.includes(option.long ?? '')) command.addOption(option);
+  return command;
+}
+
+const given = <T extends object>(values: T): Partial<T> =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
+
+const speed = <Kind extends string>(kind: Kind, percent: number | undefined) =>
+  percent === undefined ? undefined : { kind, percent };
+
+function settingsFrom(flags: PricingFlags): Partial<PoolSettings> {
+  const { quote, strip, guaranteed, prepayDial, defaultDial, severityDial, followExperience } = flags;
+  return given({
+    ...{ quote, strip, guaranteed, prepayDial, defaultDial, severityDial, followExperience },
+    oasBp: flags.oas,
+    servicingFeePercent: flags.servicingFee,
+    paymentDelayDays: flags.delay,
+    severityPercent: flags.severity,
+    liquidationLagMonths: flags.lag,
+    houseGrowthPercent: flags.houseGrowth,
+    houseShockPercent: flags.houseShock,
+    unemploymentPercent: flags.unemployment,
+    divorceRate: flags.divorce,
+    fixedPrepay: speed('psa', flags.psa) ?? speed('cpr', flags.cpr),
+    fixedDefault: speed('sda', flags.sda) ?? speed('cdr', flags.cdr),
+  });
+}
+
+export async function modelFrom(flags: { model?: string }): Promise<HazardModel> {
+  if (flags.model === undefined) return (await import('../../shared/hazard/presets.js')).DEFAULT_MODEL;
+  return (await import('../../shared/formats/model-file.js')).loadModel(flags.model);
+}
+
+export async function pricingFrom(flags: PricingFlags): Promise<Pricing> {
+  if (flags.houseCorrelation && !flags.houseVolatility) {
+    throw new WoodheadError(
+      'usage',
+      '--house-correlation has no effect while house prices are certain. Give --house-volatility too.',
+    );
+  }
+  const file =
+    flags.settings === undefined
+      ? null
+      : (await import('../../shared/formats/settings-file.js')).loadSettings(flags.settings);
+  return {
+    model: await modelFrom(flags),
+    options: given({
+      paths: flags.paths && Math.ceil(flags.paths / REPLICATES) * REPLICATES,
+      seed: flags.seed,
+      exact: flags.exact,
+      rateModel: flags.rateModel,
+      volatilityScale: flags.volatility,
+      houseVolatilityPercent: flags.houseVolatility,
+      houseRateCorrelation: flags.houseCorrelation,
+    }),
+    settings: { ...file?.defaults, ...settingsFrom(flags) },
+    poolSettings: file?.pools ?? new Map(),
+    threads: flags.threads,
+  };
+}

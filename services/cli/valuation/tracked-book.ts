@@ -1,0 +1,128 @@
+// What the batch commands share: reading the inputs, tracking the loans, and saying what that rested on.
+import type { Command } from 'commander';
+import { WoodheadError } from '../../../shared/errors.js';
+import type { InputSummary } from '../../../shared/formats/summary.js';
+import { type Fallback, fallbackNames } from '../../../shared/hazard/fallbacks.js';
+import type { LoanState } from '../../../shared/hazard/loan-state.js';
+import type { HazardModel } from '../../../shared/hazard/model.js';
+import { describeHeld } from '../../../shared/market/history.js';
+import type { MarketView } from '../../../shared/market/view.js';
+import { formatMonth, formatQuarter, lastDayOf } from '../../../shared/mortgage/calendar.js';
+import { monthArgument, repeated } from '../arguments.js';
+import { asOfMonthOf, type InputFlags, loadBook, noteInputSummary } from '../inputs.js';
+import { counted, note, Progress, whole } from '../output.js';
+
+export interface BookFlags extends InputFlags {
+  pool?: string[];
+  json?: boolean;
+}
+
+export interface TrackedBook {
+  loans: LoanState[];
+  market: MarketView;
+  input: InputSummary;
+  /** What a person should know before trusting the result. */
+  warnings: string[];
+}
+
+export function addBookOptions(command: Command): Command {
+  return command
+    .option('--market <dir>', 'folder or file of market data; may be repeated', repeated)
+    .option('--as-of <YYYY-MM>', 'month to stand at (default: the latest reported)', monthArgument)
+    .option('--pool <id>', 'only this pool; may be repeated', repeated)
+    .option('--json', 'print one JSON document');
+}
+
+const FALLBACK_TEXT: Record<Fallback, string> = {
+  'unemployment-carried-forward': 'unemployment carried forward',
+  'unemployment-national': 'national unemployment',
+  'unemployment-reference': "the model's reference unemployment",
+  'house-prices-carried-forward': 'house prices carried forward',
+  'house-prices-national': 'national house prices',
+  'house-prices-no-growth': 'no house price growth',
+  'divorce-national': 'the national divorce rate',
+  'divorce-reference': "the model's reference divorce rate",
+  'ltv-reference': "the model's reference LTV",
+};
+
+function warningsOn(loans: readonly LoanState[]): string[] {
+  const unreported = loans.filter(
+    ({ history }) => history.reportMonth === null && history.status === 'active',
+  ).length;
+  const waiting = loans.flatMap(({ waitingFor }) => waitingFor ?? []);
+  const fallbacks = new Map<Fallback, number>();
+  for (const state of loans)
+    for (const name of fallbackNames(state.fallbacks)) fallbacks.set(name, (fallbacks.get(name) ?? 0) + 1);
+  const used = [...fallbacks].map(([name, count]) => `${FALLBACK_TEXT[name]} (${counted(count, 'loan')})`);
+  return [
+    unreported > 0 && `No report for ${counted(unreported, 'loan')}: taken as alive and on schedule.`,
+    waiting.length > 0 &&
+      `The market data has no mortgage rate for ${formatQuarter(waiting.reduce((a, b) => Math.min(a, b)))}, so W and the hazards of ${counted(waiting.length, 'loan')} stop at their first such quarter. Add the missing rates.`,
+    used.length > 0 && `Filled in missing data with ${used.join(', ')}.`,
+  ].filter((text) => text !== false);
+}
+
+function chosenPools(loans: LoanState[], poolIds: readonly string[] | undefined): LoanState[] {
+  if (!poolIds) return loans;
+  const known = new Set(loans.map(({ history }) => history.poolId));
+  const unknown = poolIds.find((poolId) => !known.has(poolId));
+  if (unknown === undefined) return loans.filter(({ history }) => poolIds.includes(history.poolId));
+  const some = [...known].sort().slice(0, 5).join(', ');
+  throw new WoodheadError(
+    'usage',
+    `--pool: there is no pool "${unknown}". The inputs have ${some}${known.size > 5 ? ' and more' : ''}.`,
+  );
+}
+
+export async function trackBook(
+  inputPaths: readonly string[],
+  flags: BookFlags,
+  model: HazardModel,
+): Promise<TrackedBook> {
+  const { LoanTracker } = await import('../../../shared/hazard/loan-state.js');
+  const book = await loadBook(inputPaths, flags);
+  noteInputSummary(book.summary);
+  if (book.records.size === 0) {
+    throw new WoodheadError(
+      'input',
+      `No loan that can be modelled was found in ${inputPaths.join(', ')}. \`woodhead inspect\` shows how a file is read.`,
+    );
+  }
+  if (!book.summary.files.some(({ kind }) => kind === 'market')) {
+    throw new WoodheadError(
+      'market',
+      'There is no market data. Give --market a folder with mortgage rates and the Treasury curve.',
+    );
+  }
+  const market = book.market.asOf(asOfMonthOf(book, flags.asOf));
+  const asOf = formatMonth(market.asOfMonth);
+  const [tracker, progress] = [new LoanTracker(model), new Progress()];
+  const tracked: LoanState[] = [];
+  let notYetMade = 0;
+  for (const record of book.records.values()) {
+    const state = tracker.stateOf(record, market);
+    if (state) tracked.push(state);
+    else if (record.terms) notYetMade++;
+    progress.update(() => `Tracking: ${whole(tracked.length)} of ${counted(book.records.size, 'loan')}`);
+  }
+  progress.done();
+  if (tracked.length === 0) {
+    const cause =
+      notYetMade > 0
+        ? `No loan had been made by ${asOf}. Choose a later --as-of.`
+        : 'No loan has its terms. Add the origination file or tape.';
+    throw new WoodheadError('input', cause);
+  }
+
+  const loans = chosenPools(tracked, flags.pool);
+  const warnings = [
+    ...book.market
+      .heldBack()
+      .filter(({ date }) => date <= lastDayOf(market.asOfMonth))
+      .map(describeHeld),
+    ...(notYetMade > 0 ? [`Left out ${counted(notYetMade, 'loan')} made after ${asOf}.`] : []),
+    ...warningsOn(loans),
+  ];
+  warnings.forEach((text) => note(text));
+  return { loans, market, input: book.summary, warnings };
+}

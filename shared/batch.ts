@@ -1,0 +1,151 @@
+// Pricing outside the stream. It runs the stream's own tracker and desk once, so both give the same answers.
+import { type LoanState, LoanTracker } from './hazard/loan-state.js';
+import type { HazardModel } from './hazard/model.js';
+import { DEFAULT_MODEL } from './hazard/presets.js';
+import type { MarketView } from './market/view.js';
+import type { LoanRecord } from './mortgage/record.js';
+import { type CashFlow, cashFlowsOf } from './valuation/cash-flows.js';
+import { compareOn, type PoolComparison } from './valuation/comparison.js';
+import { PricingDesk } from './valuation/desk.js';
+import type { KernelRunner } from './valuation/kernel/jobs.js';
+import { DEFAULT_PRICING, type PricingOptions, Simulators } from './valuation/options.js';
+import { PricingMarket } from './valuation/pricing-market.js';
+import type { ChallengerPrice, PoolValuation, RiskMeasures } from './valuation/results.js';
+import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from './valuation/settings.js';
+import { KernelPool } from './workers/kernel-pool.js';
+
+export interface PricingRequest {
+  /** `ecml` unless given. Track the loans under the same model: actual against expected comes from their states. */
+  model?: HazardModel;
+  options?: Partial<PricingOptions>;
+  settings?: Partial<PoolSettings>;
+  /** By pool id, on top of `settings`. */
+  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
+  /** A scenario: moves today's yields and mortgage rates, and holds each pool's spread. */
+  rateShiftBp?: number;
+  /** Threads to share between calls. Without it each call starts and ends its own. */
+  runner?: KernelRunner;
+}
+
+export interface PricedPool extends PoolValuation {
+  /** Present when asked for, on a pool that has loans. */
+  challengers?: ChallengerPrice[];
+  risk?: RiskMeasures;
+}
+
+/** Each loan's state at the market's as-of month. Loans with no terms, or not yet made, are left out. */
+export function trackLoans(
+  records: Iterable<LoanRecord>,
+  market: MarketView,
+  model = DEFAULT_MODEL,
+): LoanState[] {
+  const tracker = new LoanTracker(model);
+  const states: LoanState[] = [];
+  for (const record of records) {
+    const state = tracker.stateOf(record, market);
+    if (state) states.push(state);
+  }
+  return states;
+}
+
+/** A request with its defaults filled in and its scenario applied. */
+interface Resolved {
+  runner: KernelRunner;
+  model: HazardModel;
+  market: PricingMarket;
+  defaults: PoolSettings;
+  own: Map<string, Partial<PoolSettings>>;
+}
+
+async function withRequest<T>(
+  view: MarketView,
+  request: PricingRequest,
+  work: (resolved: Resolved) => Promise<T>,
+): Promise<T> {
+  const { model = DEFAULT_MODEL, rateShiftBp = 0, poolSettings = [] } = request;
+  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(request.settings ?? {}, 'settings') };
+  const own = new Map(
+    [...poolSettings].map(([poolId, settings]) => [poolId, parseSettings(settings, `settings of ${poolId}`)]),
+  );
+  const threads = request.runner ? null : new KernelPool();
+  const runner = request.runner ?? (threads as KernelPool);
+  try {
+    let market = new PricingMarket(runner, new Simulators({ ...DEFAULT_PRICING, ...request.options }), view);
+    if (rateShiftBp !== 0) {
+      const parBp = await market.parSpreadBp(model, 'urgent');
+      for (const settings of [defaults, ...own.values()]) if (settings.oasBp === null) settings.oasBp = parBp;
+      market = new PricingMarket(runner, market.simulators, view.withRatesShifted(rateShiftBp));
+    }
+    return await work({ runner, model, market, defaults, own });
+  } finally {
+    await threads?.close();
+  }
+}
+
+/** In order of pool id. */
+function poolsOf(loans: Iterable<LoanState>, { defaults, own }: Resolved) {
+  const pools = new Map<string, LoanState[]>();
+  for (const state of loans) {
+    const pool = pools.get(state.history.poolId);
+    if (pool) pool.push(state);
+    else pools.set(state.history.poolId, [state]);
+  }
+  return [...pools]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([poolId, states]) => ({ poolId, loans: states, settings: { ...defaults, ...own.get(poolId) } }));
+}
+
+/** Prices every pool. `risk` adds the risk figures, and the prices of any `challengers`. */
+export function pricePools(
+  loans: Iterable<LoanState>,
+  market: MarketView,
+  request: PricingRequest & { risk?: boolean; challengers?: readonly HazardModel[] } = {},
+): Promise<PricedPool[]> {
+  return withRequest(
+    market,
+    request,
+    async ({ runner, model, market: { view, simulators }, defaults, own }) => {
+      const desk = new PricingDesk(runner, simulators);
+      desk.setMarket(view);
+      desk.setModels(model, request.challengers);
+      desk.setDefaultSettings(defaults);
+      for (const [poolId, settings] of own) desk.setPoolSettings(poolId, settings);
+      for (const state of loans) desk.putLoan(state);
+      const valuations = await desk.reprice();
+      const analyses = new Map(
+        (request.risk ? await desk.analyse() : []).map(({ valuation, ...analysis }) => [valuation, analysis]),
+      );
+      return valuations.map((valuation) => ({ ...valuation, ...analyses.get(valuation) }));
+    },
+  );
+}
+
+/** Each pool's projected monthly cash flows, speeds and losses. */
+export function projectCashFlows(
+  loans: Iterable<LoanState>,
+  market: MarketView,
+  request: PricingRequest = {},
+): Promise<{ poolId: string; months: CashFlow[] }[]> {
+  return withRequest(market, request, async (resolved) => {
+    const projections = [];
+    for (const { poolId, loans: own, settings } of poolsOf(loans, resolved)) {
+      projections.push({
+        poolId,
+        months: await cashFlowsOf(own, resolved.market, resolved.model, settings),
+      });
+    }
+    return projections;
+  });
+}
+
+/** Prices every pool under each model on the same paths and spread. The last model is the reference. */
+export function compareModels(
+  loans: Iterable<LoanState>,
+  market: MarketView,
+  models: readonly HazardModel[],
+  request: Omit<PricingRequest, 'model'> = {},
+): Promise<PoolComparison[]> {
+  return withRequest(market, { ...request, model: models.at(-1) }, (resolved) =>
+    compareOn(poolsOf(loans, resolved), resolved.market, models),
+  );
+}

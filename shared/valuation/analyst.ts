@@ -1,0 +1,142 @@
+import { compile } from '../hazard/compiled.js';
+import type { LoanState } from '../hazard/loan-state.js';
+import type { HazardModel } from '../hazard/model.js';
+import { commitChanges, type LoanChanges } from './desk-pool.js';
+import { standardErrorOf } from './estimate.js';
+import { Holding, priceHoldings } from './holding.js';
+import { mayUseGrid } from './options.js';
+import { PoolProjection } from './pool-projection.js';
+import { rounded } from './pool-totals.js';
+import type { PricingMarket } from './pricing-market.js';
+import type { Outlook } from './projection.js';
+import { PRICE_DECIMALS } from './repricing.js';
+import type { ChallengerPrice, PoolAnalysis, PoolValuation } from './results.js';
+import { measureRisk, type RiskSubject } from './risk.js';
+import { pause, shouldPause } from './time-slice.js';
+
+/** A price, with all that is needed to analyse it after the desk has moved on. */
+export interface Assignment {
+  valuation: PoolValuation;
+  /** Null when no loan is left. */
+  holding: Holding | null;
+  market: PricingMarket;
+  /** With the pool's settings as given: experience is the champion's, so a challenger does not follow it. */
+  outlook: Outlook;
+  sharedSpreadBp: number | null;
+}
+
+interface Dossier {
+  /** The analyst's own copy of the pool, which stays still while it works. */
+  loans: Map<string, LoanState>;
+  changes: LoanChanges;
+  projections: Map<HazardModel, PoolProjection>;
+}
+
+type Task = Assignment & { holding: Holding; dossier: Dossier; changes: LoanChanges };
+
+function subjectOf({ holding, valuation }: Task): RiskSubject {
+  const { price, oasBp, quote, quoteOasBp } = valuation;
+  if (quote !== null && quoteOasBp !== null)
+    return { holding, price: quote, spreadBp: quoteOasBp, isQuoted: true };
+  return { holding, price: price ?? 0, spreadBp: oasBp ?? 0, isQuoted: false };
+}
+
+/** Follows prices with the challengers' prices and the risk figures. Under load it skips to each pool's newest price. */
+export class Analyst {
+  private readonly dossiers = new Map<string, Dossier>();
+  private readonly due = new Map<string, Assignment>();
+
+  get hasWork(): boolean {
+    return this.due.size > 0;
+  }
+
+  /** `changes` are those since the pool's last assignment. */
+  assign(assignment: Assignment, changes: LoanChanges): void {
+    const { poolId } = assignment.valuation;
+    const dossier = this.dossiers.get(poolId);
+    if (dossier) for (const [loanId, state] of changes) dossier.changes.set(loanId, state);
+    else this.dossiers.set(poolId, { loans: new Map(), changes, projections: new Map() });
+    if (assignment.holding) this.due.set(poolId, assignment);
+    else this.due.delete(poolId);
+  }
+
+  forget(poolId: string): void {
+    this.dossiers.delete(poolId);
+    this.due.delete(poolId);
+  }
+
+  async analyse(challengers: readonly HazardModel[]): Promise<PoolAnalysis[]> {
+    const tasks = this.takeTasks();
+    if (tasks.length === 0) return [];
+    const { market } = tasks[0];
+    try {
+      const holdings: Holding[] = [];
+      for (const task of tasks) holdings.push(...(await this.project(task, challengers)));
+      const prices = await priceHoldings(holdings, market, 'background');
+      const risks = await measureRisk(tasks.map(subjectOf), market);
+      const challengerPrice = (model: HazardModel, at: number): ChallengerPrice => ({
+        model: model.name,
+        modelVersion: compile(model).version,
+        price: rounded(prices[at].price, PRICE_DECIMALS),
+        standardError: rounded(standardErrorOf(prices[at].replicates()), PRICE_DECIMALS),
+      });
+      return tasks.map(({ valuation }, i) => ({
+        valuation,
+        challengers: challengers.map((model, c) => challengerPrice(model, i * challengers.length + c)),
+        risk: risks[i],
+      }));
+    } catch (error) {
+      for (const { dossier, changes } of tasks) {
+        commitChanges(dossier.loans, changes);
+        dossier.projections.clear();
+      }
+      throw error;
+    }
+  }
+
+  /** A market change reprices every pool, so all that are due stand on one market. */
+  private takeTasks(): Task[] {
+    const tasks = [...this.due].flatMap(([poolId, assignment]) => {
+      const [dossier, { holding }] = [this.dossiers.get(poolId), assignment];
+      return dossier && holding ? [{ ...assignment, holding, dossier, changes: dossier.changes }] : [];
+    });
+    for (const { dossier } of tasks) dossier.changes = new Map();
+    this.due.clear();
+    return tasks;
+  }
+
+  /** Brings the pool up to date under each challenger. */
+  private async project(
+    { dossier, changes, outlook, market, sharedSpreadBp }: Task,
+    challengers: readonly HazardModel[],
+  ): Promise<Holding[]> {
+    const { loans, projections } = dossier;
+    for (const [model, projection] of projections) {
+      const isCheaperToRebuild =
+        2 * changes.size > loans.size || projection.outlook.market.asOfMonth !== outlook.market.asOfMonth;
+      if (isCheaperToRebuild || !challengers.includes(model)) projections.delete(model);
+    }
+    for (const [loanId, state] of changes) {
+      const before = loans.get(loanId);
+      for (const projection of projections.values()) {
+        if (before) projection.count(before, -1);
+        if (state) projection.count(state, 1);
+      }
+      if (shouldPause()) await pause();
+    }
+    commitChanges(loans, changes);
+
+    const holdings: Holding[] = [];
+    for (const model of challengers) {
+      const known = projections.get(model);
+      const projection =
+        known ?? new PoolProjection({ ...outlook, model }, mayUseGrid(market.simulators.options));
+      await (known
+        ? projection.moveTo({ ...outlook, model }, loans)
+        : projection.rebuild({ ...outlook, model }, loans));
+      projections.set(model, projection);
+      holdings.push(new Holding(projection, sharedSpreadBp));
+    }
+    return holdings;
+  }
+}

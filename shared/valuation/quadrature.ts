@@ -1,0 +1,97 @@
+import { type Cell, roundedForSumming } from './grid/cell.js';
+import type { Grid } from './grid/grid.js';
+import { AXIS_COUNT } from './grid/terms.js';
+import { POINT } from './kernel/point.js';
+import type { PointSink } from './projection.js';
+
+/** A pool's loans as the kernel values them. It never changes, so what is computed from its parts can be kept. */
+export interface PoolPoints {
+  cells: { cell: Cell; moments: Float64Array }[];
+  /** The points that are valued one by one, in runs of one remaining term. */
+  runs: Float64Array[];
+  liquidations: { months: number; balance: number }[];
+}
+
+interface CellEntry {
+  count: number;
+  moments: Float64Array;
+  /** A snapshot holds the array, so it must be copied before it changes. */
+  isShared: boolean;
+}
+
+interface RunEntry {
+  byLoan: Map<string, number[]>;
+  packed: Float64Array | null;
+}
+
+const coordinates = new Float64Array(AXIS_COUNT);
+
+const byKey = <T>(map: Map<number, T>): [number, T][] => [...map].sort(([a], [b]) => a - b);
+
+/** Collects a pool's points: into moments where the grid covers them, and otherwise as they are. */
+export class Quadrature implements PointSink {
+  /** 1 while loans are being added, and -1 while they are being taken out. */
+  sign: 1 | -1 = 1;
+  private readonly cells = new Map<Cell, CellEntry>();
+  private readonly runs = new Map<number, RunEntry>();
+  private readonly liquidations = new Map<number, number>();
+  private taken: PoolPoints | null = null;
+
+  constructor(readonly grid: Grid | null) {}
+
+  addPoint(point: Float64Array, loanId: string): void {
+    this.taken = null;
+    const cell = this.grid?.locate(point, coordinates);
+    if (cell) this.addToCell(cell, point[POINT.weight]);
+    else this.addToRun(point, loanId);
+  }
+
+  addLiquidation(balance: number, months: number): void {
+    this.taken = null;
+    const total = (this.liquidations.get(months) ?? 0) + this.sign * roundedForSumming(balance);
+    if (total === 0) this.liquidations.delete(months);
+    else this.liquidations.set(months, total);
+  }
+
+  /** In an order that does not depend on the order in which loans arrived. */
+  snapshot(): PoolPoints {
+    return (this.taken ??= {
+      cells: [...this.cells]
+        .sort(([a], [b]) => a.key - b.key)
+        .map(([cell, entry]) => {
+          entry.isShared = true;
+          return { cell, moments: entry.moments };
+        }),
+      runs: byKey(this.runs).map(
+        ([, run]) =>
+          (run.packed ??= Float64Array.from(
+            [...run.byLoan].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, points]) => points),
+          )),
+      ),
+      liquidations: byKey(this.liquidations).map(([months, balance]) => ({ months, balance })),
+    });
+  }
+
+  private addToCell(cell: Cell, weight: number): void {
+    let entry = this.cells.get(cell);
+    if (!entry)
+      this.cells.set(
+        cell,
+        (entry = { count: 0, moments: new Float64Array(cell.terms.count), isShared: false }),
+      );
+    if (entry.isShared) Object.assign(entry, { moments: entry.moments.slice(), isShared: false });
+    cell.addMoments(entry.moments, coordinates, this.sign * weight);
+    entry.count += this.sign;
+    if (entry.count === 0) this.cells.delete(cell);
+  }
+
+  private addToRun(point: Float64Array, loanId: string): void {
+    const key = 2 * point[POINT.remainingMonths] + point[POINT.isShortTerm];
+    let run = this.runs.get(key);
+    if (!run) this.runs.set(key, (run = { byLoan: new Map(), packed: null }));
+    run.packed = null;
+    if (this.sign > 0) run.byLoan.set(loanId, [...(run.byLoan.get(loanId) ?? []), ...point]);
+    else run.byLoan.delete(loanId);
+    if (run.byLoan.size === 0) this.runs.delete(key);
+  }
+}

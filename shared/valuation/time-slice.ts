@@ -1,0 +1,15 @@
+// Long loops over loans give way to the event loop, so that messages, heartbeats and other pools are not kept waiting.
+
+const SLICE_MS = 2;
+const STEPS_BETWEEN_LOOKS = 16;
+
+let steps = 0;
+let sliceStart = 0;
+
+export const shouldPause = (): boolean =>
+  ++steps % STEPS_BETWEEN_LOOKS === 0 && performance.now() - sliceStart > SLICE_MS;
+
+export async function pause(): Promise<void> {
+  await new Promise((resume) => setImmediate(resume));
+  sliceStart = performance.now();
+}

@@ -1,0 +1,6 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { type Job, JobExecutor } from '../valuation/kernel/jobs.js';
+
+// A job that throws ends the thread, which the pool then replaces.
+const executor = new JobExecutor(workerData as WebAssembly.Module);
+parentPort?.on('message', (job: Job) => parentPort?.postMessage(executor.execute(job)));
