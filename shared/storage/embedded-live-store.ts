@@ -1,7 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { Database, endOfPrefix, fromJsonBytes, sortable, toJsonBytes } from './database.js';
 import type { Key } from './database.js';
-import { documentsFromJson, documentToJson, inOrderOfId, isStorableId } from './live-documents.js';
+import {
+  documentsFromJson,
+  documentToJson,
+  inOrderOfId,
+  isRemoval,
+  isStorableId,
+  placesByDocument,
+} from './live-documents.js';
 import type { LiveDocument, LiveListener, LiveStore, WriteOptions } from './live-store.js';
 
 /** A document's version, and the numbers of its history entries: from `oldest` up to but not including `next`. */
@@ -38,11 +45,12 @@ export class EmbeddedLiveStore implements LiveStore {
     const written = this.database.write((set) =>
       documents.map((document, at) => this.save(set, document, Buffer.from(texts[at]), historyLimit)),
     );
+    const newest = placesByDocument(documents).flatMap(
+      (places) => places.findLast((at) => written[at]) ?? [],
+    );
     for (const listener of this.listeners) {
       // Queued, so that a listener's failure is not taken for the writer's.
-      queueMicrotask(() => {
-        texts.forEach((text, at) => written[at] && listener.onChange(JSON.parse(text) as LiveDocument));
-      });
+      queueMicrotask(() => newest.forEach((at) => listener.onChange(JSON.parse(texts[at]) as LiveDocument)));
     }
     return written;
   }
@@ -82,9 +90,8 @@ export class EmbeddedLiveStore implements LiveStore {
     const { kind, id, version } = document;
     const head = this.head(kind, id) ?? { version: -1, oldest: 0, next: 0 };
     if (version <= head.version) return false;
-    const isRemoval = (document.value ?? null) === null;
-    const kept = isRemoval ? 0 : historyLimit;
-    set(documentKey(kind, id), isRemoval ? null : json);
+    const kept = isRemoval(document) ? 0 : historyLimit;
+    set(documentKey(kind, id), isRemoval(document) ? null : json);
     if (kept > 0) set(historyKey(kind, id, head.next++), json);
     while (head.next - head.oldest > kept) set(historyKey(kind, id, head.oldest++), null);
     set(headKey(kind, id), toJsonBytes({ ...head, version }));

@@ -21,7 +21,19 @@ export function documentToJson({ version, kind, id, value }: LiveDocument): stri
 export function documentsFromJson<T>(texts: readonly (string | null | undefined)[]): LiveDocument<T>[] {
   return texts
     .flatMap((text) => (text ? [JSON.parse(text) as LiveDocument<T>] : []))
-    .filter((document) => document.value !== null);
+    .filter((document) => !isRemoval(document));
 }
 
 export const inOrderOfId = (a: LiveDocument, b: LiveDocument): number => (a.id < b.id ? -1 : 1);
+
+export const isRemoval = ({ value }: LiveDocument): boolean => value === null || value === undefined;
+
+/** For each kind and id, the places in the list that hold its versions. */
+export function placesByDocument(documents: readonly LiveDocument[]): number[][] {
+  const places = new Map<string, number[]>();
+  documents.forEach(({ kind, id }, at) => {
+    const name = `${kind} ${id}`;
+    if (!places.get(name)?.push(at)) places.set(name, [at]);
+  });
+  return [...places.values()];
+}

@@ -6,7 +6,8 @@
 export interface LiveStore {
   /**
    * Each document is written atomically, and only if its version is higher than the stored one, so repeating a
-   * write is harmless. Answers, in order, whether each was written.
+   * write is harmless. Answers, in order, whether each was written. Several versions of one document
+   * in one call appear together, and subscribers hear only of the newest.
    */
   write(documents: readonly LiveDocument[], options?: WriteOptions): Promise<boolean[]>;
   get<T>(kind: string, id: string): Promise<LiveDocument<T> | undefined>;

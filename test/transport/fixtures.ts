@@ -1,7 +1,10 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { onTestFinished, vi } from 'vitest';
 import { readConfiguration } from '../../shared/configuration.js';
 import { openBus, openLiveStore } from '../../shared/wiring.js';
-import { scratchFolder } from '../support/cli.js';
+import { cleanEnvironment, scratchFolder } from '../support/cli.js';
 
 export const embedded = () => ({ WOODHEAD_STATE_DIR: scratchFolder() });
 
@@ -72,3 +75,22 @@ export function gate() {
   const opened = new Promise((resolve) => (open = resolve));
   return { open, opened };
 }
+
+/** Runs a role of bus-process.js, and collects the lines that it prints. */
+export function busProcess(role, env) {
+  const options = { env: { ...cleanEnvironment(), ...env } };
+  const child = spawn(process.execPath, ['test/transport/bus-process.js', role], options);
+  const lines = [];
+  createInterface(child.stdout).on('line', (line) => lines.push(line));
+  const closed = once(child, 'close');
+  const kill = () => (child.kill('SIGKILL'), closed);
+  onTestFinished(kill);
+  return { child, lines, kill };
+}
+
+/** The error with which a promise rejects. */
+export const failureOf = (promise) =>
+  promise.then(
+    () => Promise.reject(new Error('Expected a failure.')),
+    (error) => error,
+  );

@@ -75,13 +75,15 @@ function contract(open) {
     expect(await store.list('price')).toEqual([]);
   });
 
-  test('a subscriber hears of each write that took effect, in order, until it stops', async () => {
+  test('a subscriber hears the newest version of each write that took effect, until it stops', async () => {
     const store = await open();
     const [early, late] = [[], []];
     const listen = (heard) =>
       store.subscribe({ onChange: (document) => heard.push(document), onReload() {} });
     const [subscription] = [await listen(early), await listen(late)];
-    await store.write([price('A', 2), price('A', 1), price('A', 3, null)]);
+    await store.write([price('A', 0), price('A', 2), price('A', 1)]);
+    await store.write([price('A', 2)]);
+    await store.write([price('A', 3, null)]);
     await eventually(() => expect(early).toEqual([price('A', 2), price('A', 3, null)]));
     await subscription.stop();
     await store.write([price('A', 4)]);

@@ -7,6 +7,8 @@ export type TopicSettings = Record<string, string>;
 const BATCH_ALLOWANCE_BYTES = 20_000;
 /** Kafka never compacts or deletes the segment that it is writing, which by default holds a gigabyte or a week. */
 const SMALL_SEGMENTS = { 'segment.bytes': 64_000_000, 'segment.ms': 6 * 3_600_000 };
+/** The recent past of a compacted topic is what the history in Redis is rebuilt from. */
+const UNCOMPACTED_MS = 3_600_000;
 
 export const CHECKED_SETTINGS = ['cleanup.policy', 'retention.ms', 'retention.bytes', 'max.message.bytes'];
 
@@ -23,7 +25,12 @@ function retentionSettings({ retention }: TopicSpec): Record<string, string | nu
   if (retention === 'forever')
     return { 'cleanup.policy': 'delete', 'retention.ms': -1, 'retention.bytes': -1 };
   if (retention === 'compacted') {
-    return { 'cleanup.policy': 'compact', 'delete.retention.ms': TOMBSTONE_RETENTION_MS, ...SMALL_SEGMENTS };
+    return {
+      'cleanup.policy': 'compact',
+      'delete.retention.ms': TOMBSTONE_RETENTION_MS,
+      'min.compaction.lag.ms': UNCOMPACTED_MS,
+      ...SMALL_SEGMENTS,
+    };
   }
   return { 'cleanup.policy': 'delete', 'retention.ms': retention.ms, ...SMALL_SEGMENTS };
 }

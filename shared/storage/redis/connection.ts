@@ -81,7 +81,7 @@ export function createNodeClient(settings: RedisSettings, node: HostAndPort = se
     sentinelTLS: options.tls,
     enableTLSForSentinelMode: Boolean(options.tls),
     sentinelCommandTimeout: CONNECT_TIMEOUT_MS,
-    sentinelRetryStrategy: () => null,
+    sentinelRetryStrategy: retryPauseMs,
     failoverDetector: true,
   });
 }

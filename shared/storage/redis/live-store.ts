@@ -3,7 +3,13 @@ import { Cluster } from 'ioredis';
 import type { Redis } from 'ioredis';
 import type { RedisSettings } from '../../configuration.js';
 import type { AdapterLog } from '../../messaging/bus.js';
-import { documentsFromJson, documentToJson, inOrderOfId } from '../live-documents.js';
+import {
+  documentsFromJson,
+  documentToJson,
+  inOrderOfId,
+  isRemoval,
+  placesByDocument,
+} from '../live-documents.js';
 import type { LiveDocument, LiveListener, LiveStore, WriteOptions } from '../live-store.js';
 import { connect, createClient, createNodeClient, unavailable } from './connection.js';
 import type { RedisClient } from './connection.js';
@@ -14,21 +20,31 @@ const COMMANDS_IN_FLIGHT = 500;
 /** Markers whose tags spread them over a cluster's slots, so that the loss of any one node's data is noticed. */
 const CLUSTER_MARKERS = 64;
 
-/** KEYS: the document, its history. ARGV: version, JSON, history limit, channel. */
+/**
+ * KEYS: the document, its history. ARGV: the channel, then a version, its JSON and a history limit, repeated.
+ * Answers 1 or 0 for each version.
+ */
 const WRITE_IF_NEWER = `
-local stored = string.match(redis.call('GETRANGE', KEYS[1], 0, 31), '^{"version":(%d+),')
-if stored and tonumber(stored) >= tonumber(ARGV[1]) then return 0 end
-redis.call('SET', KEYS[1], ARGV[2])
-if ARGV[3] == '0' then
-  redis.call('DEL', KEYS[2])
-else
-  redis.call('RPUSH', KEYS[2], ARGV[2])
-  redis.call('LTRIM', KEYS[2], -tonumber(ARGV[3]), -1)
+local stored = tonumber(string.match(redis.call('GETRANGE', KEYS[1], 0, 31), '^{"version":(%d+),')) or -1
+local written, newest = {}, nil
+for at = 2, #ARGV, 3 do
+  local version, json, kept = tonumber(ARGV[at]), ARGV[at + 1], tonumber(ARGV[at + 2])
+  table.insert(written, version > stored and 1 or 0)
+  if version > stored then
+    stored, newest = version, json
+    redis.call('SET', KEYS[1], json)
+    if kept == 0 then
+      redis.call('DEL', KEYS[2])
+    else
+      redis.call('RPUSH', KEYS[2], json)
+      redis.call('LTRIM', KEYS[2], -kept, -1)
+    end
+  end
 end
-redis.call('PUBLISH', ARGV[4], ARGV[2])
-return 1`;
+if newest then redis.call('PUBLISH', ARGV[1], newest) end
+return written`;
 
-type Client = RedisClient & { writeIfNewer(...keysAndArguments: (string | number)[]): Promise<number> };
+type Client = RedisClient & { writeIfNewer(keysAndArguments: (string | number)[]): Promise<number[]> };
 
 export class RedisLiveStore implements LiveStore {
   private readonly client: Client;
@@ -56,18 +72,25 @@ export class RedisLiveStore implements LiveStore {
     documents: readonly LiveDocument[],
     { historyLimit = 0 }: WriteOptions = {},
   ): Promise<boolean[]> {
-    const writes = documents.map((document) => ({ ...document, json: documentToJson(document) }));
+    const texts = documents.map(documentToJson);
     // The set of ids lives in another slot, so it cannot join the script. It goes first, and may list too much.
     await this.forEach([...new Set(documents.map(({ kind }) => kind))], (kind) => {
       const ids = documents.filter((document) => document.kind === kind).map(({ id }) => id);
       return this.client.sadd(this.keys.ids(kind), ids);
     });
-    const answers = await this.forEach(writes, ({ kind, id, version, value, json }) => {
-      const keys = [this.keys.document(kind, id), this.keys.history(kind, id)];
-      const kept = (value ?? null) === null ? 0 : historyLimit;
-      return this.client.writeIfNewer(...keys, version, json, kept, this.keys.changes);
+    const written = documents.map(() => false);
+    await this.forEach(placesByDocument(documents), async (places) => {
+      const { kind, id } = documents[places[0]];
+      const keys = [this.keys.document(kind, id), this.keys.history(kind, id), this.keys.changes];
+      const versions = places.flatMap((at) => [
+        documents[at].version,
+        texts[at],
+        isRemoval(documents[at]) ? 0 : historyLimit,
+      ]);
+      const answers = await this.client.writeIfNewer([...keys, ...versions]);
+      places.forEach((at, rank) => (written[at] = answers[rank] === 1));
     });
-    return answers.map((answer) => answer === 1);
+    return written;
   }
 
   async get<T>(kind: string, id: string): Promise<LiveDocument<T> | undefined> {

@@ -1,0 +1,133 @@
+import { execFileSync } from 'node:child_process';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Database } from '../../shared/storage/database.js';
+import { hasPrograms } from '../support/servers.js';
+import {
+  ascending,
+  busOn,
+  busProcess,
+  embedded,
+  eventually,
+  liveStoreOn,
+  member,
+  numbered,
+  numbersIn,
+  readAll,
+  topic,
+  upTo,
+} from './fixtures.js';
+
+const DAY_MS = 86_400_000;
+const busFileBytes = (env) => statSync(join(env.WOODHEAD_STATE_DIR, 'bus', 'data.mdb')).size;
+const lastSent = (lines) => Number(lines.findLast((line) => line.startsWith('sent'))?.slice(5) ?? 0);
+const round = (number) =>
+  upTo(100).map((at) => ({ key: `key-${at}`, value: Buffer.from(`${number}`.padEnd(1_000)) }));
+
+function travel(ms) {
+  vi.setSystemTime(Date.now() + ms);
+  onTestFinished(() => vi.useRealTimers());
+}
+
+test('a compacted topic keeps the newest value of each key in a file that stops growing', async () => {
+  const env = embedded();
+  const bus = await busOn(env);
+  await bus.ensureTopics([topic('t', 2, 'compacted')]);
+  const reader = await member(bus, 't');
+  for (const number of upTo(200)) await bus.send('t', round(number));
+  const newest = (records) => [
+    ...new Map(records.map(({ key, value }) => [`${key}`, Number(value)])).values(),
+  ];
+  expect(newest(await readAll(bus, 't'))).toEqual(Array(100).fill(199));
+  await eventually(() => expect(newest(reader.records)).toEqual(Array(100).fill(199)));
+  expect(busFileBytes(env), 'of 20 MB sent').toBeLessThan(6_000_000);
+});
+
+test('a tombstone outlives the value that it deletes, by a day', async () => {
+  const bus = await busOn(embedded());
+  await bus.ensureTopics([topic('t', 1, 'compacted')]);
+  await bus.send('t', [
+    { key: 'gone', value: Buffer.of(1) },
+    { key: 'gone', value: null },
+  ]);
+  const valuesAfterChurn = async () => {
+    for (const number of upTo(20)) await bus.send('t', round(number));
+    return (await readAll(bus, 't')).filter(({ key }) => `${key}` === 'gone').map(({ value }) => value);
+  };
+  expect(await valuesAfterChurn()).toEqual([null]);
+  travel(DAY_MS + 1_000);
+  expect(await valuesAfterChurn()).toEqual([]);
+});
+
+test('records past their retention go, and a group starts at what is left', async () => {
+  const bus = await busOn(embedded());
+  await bus.ensureTopics([topic('t', 1, { ms: DAY_MS }), topic('kept')]);
+  for (const name of ['t', 'kept']) await bus.send(name, numbered(5));
+  travel(2 * DAY_MS);
+  for (const name of ['t', 'kept']) await bus.send(name, numbered(2, 5));
+  expect(await bus.lag('readers', 't')).toEqual([2]);
+  expect(numbersIn(await readAll(bus, 't'))).toEqual([5, 6]);
+  expect(numbersIn(await readAll(bus, 'kept'))).toEqual(upTo(7));
+});
+
+test('a second process is refused until the first is killed, and finds every acknowledged record', async () => {
+  const env = embedded();
+  const writer = busProcess('send', env);
+  await eventually(() => expect(lastSent(writer.lines)).toBeGreaterThan(200));
+  await expect(busOn(env)).rejects.toThrow(/in use by another Woodhead process/);
+  await writer.kill();
+  const numbers = ascending(numbersIn(await readAll(await busOn(env), 't')));
+  expect(numbers.length).toBeGreaterThanOrEqual(lastSent(writer.lines));
+  expect(numbers.length % 10, 'no send is half saved').toBe(0);
+  expect(numbers).toEqual(upTo(numbers.length));
+});
+
+test('one process cannot open a folder twice either', async () => {
+  const env = embedded();
+  await liveStoreOn(env);
+  await expect(liveStoreOn(env)).rejects.toMatchObject({ code: 'unavailable' });
+});
+
+// A limit on file size fails a write just as a full disk does, and needs no privilege to set or lift.
+test.skipIf(!hasPrograms(['prlimit'], 'util-linux'))(
+  'a full disk fails a send clearly, and loses nothing',
+  async () => {
+    const env = embedded();
+    const writer = busProcess('send', env);
+    const limitFileSize = (limit) =>
+      execFileSync('prlimit', [`--pid=${writer.child.pid}`, `--fsize=${limit}:`]);
+    await eventually(() => expect(lastSent(writer.lines)).toBeGreaterThan(0));
+    limitFileSize(busFileBytes(env) + 100_000);
+    await eventually(() =>
+      expect(writer.lines.at(-1)).toMatch(/^unavailable: .*bus cannot be written.*Free some space/),
+    );
+    const sentBefore = lastSent(writer.lines);
+    limitFileSize('unlimited');
+    writer.child.stdin.write('\n');
+    await eventually(() => expect(lastSent(writer.lines)).toBeGreaterThan(sentBefore));
+    await writer.kill();
+    const numbers = ascending(numbersIn(await readAll(await busOn(env), 't')));
+    expect(numbers).toEqual(upTo(Math.max(numbers.length, lastSent(writer.lines))));
+  },
+);
+
+test('a folder in a later format is refused', async () => {
+  const env = embedded();
+  const later = { format: 'woodhead bus 2', contents: 'original' };
+  await (await Database.open(join(env.WOODHEAD_STATE_DIR, 'bus'), later)).close();
+  await expect(busOn(env)).rejects.toThrow(/in the format "woodhead bus 2"/);
+});
+
+test('a data folder that is a file is named', async () => {
+  const file = join(embedded().WOODHEAD_STATE_DIR, 'file');
+  writeFileSync(file, '');
+  await expect(busOn({ WOODHEAD_STATE_DIR: file })).rejects.toThrow(/file.bus cannot be opened/);
+});
+
+test('a data file that is not a database is named', async () => {
+  const env = embedded();
+  await (await busOn(env)).close();
+  writeFileSync(join(env.WOODHEAD_STATE_DIR, 'bus', 'data.mdb'), Buffer.alloc(20_000, 'x'));
+  await expect(busOn(env)).rejects.toThrow(/bus cannot be opened/);
+});
