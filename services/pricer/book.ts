@@ -7,7 +7,7 @@ import type { PoolValuation } from '../../shared/valuation/results.js';
 import type { PoolSettings } from '../../shared/valuation/settings.js';
 import type { HeldPool, PricedPartition } from './partition.js';
 
-export type Desk = Pick<
+type Desk = Pick<
   PricingDesk,
   | 'setMarket'
   | 'setModels'
@@ -46,11 +46,15 @@ export class LiveBook {
   private market: MarketView | null = null;
   private lineup = '';
 
+  /** A setting from the topic overrides the same setting in `startingSettings`. */
   constructor(
     private readonly desk: Desk,
     private readonly reference: ReferenceData,
+    private readonly startingSettings: ReadonlyMap<string, Partial<PoolSettings>> = new Map(),
     private readonly now: () => number = Date.now,
-  ) {}
+  ) {
+    for (const [poolId, settings] of startingSettings) desk.setPoolSettings(poolId, settings);
+  }
 
   get poolCount(): number {
     return this.places.size;
@@ -107,7 +111,7 @@ export class LiveBook {
     for (const [poolId, settings] of reference.settings) {
       if (!this.places.has(poolId) || this.settings.get(poolId) === settings) continue;
       this.settings.set(poolId, settings);
-      desk.setPoolSettings(poolId, settings);
+      desk.setPoolSettings(poolId, { ...this.startingSettings.get(poolId), ...settings });
     }
   }
 

@@ -12,12 +12,14 @@ import {
   WorkLoop,
 } from '../../shared/messaging/service.js';
 import { RESEND_HEADER, TOPICS } from '../../shared/messaging/topics.js';
-import { isUnavailable } from '../../shared/connection/waiting.js';
-import { type Desk, LiveBook } from './book.js';
+import type { LiveBook } from './book.js';
 import { PricedPartition } from './partition.js';
 
 /** While more input is known to be on its way, a price would be out of date as it left. It waits, but no longer than this. */
 const LONGEST_DEFERRAL_MS = 2000;
+
+/** Partitions are assigned one straight after another, and pools cost less when they are priced together. */
+const RESTORE_GAP_MS = 100;
 
 function metricsOf({ telemetry }: ServiceContext) {
   return {
@@ -34,7 +36,6 @@ function metricsOf({ telemetry }: ServiceContext) {
 class Pricer {
   readonly pricing: WorkLoop;
   readonly analysis: WorkLoop;
-  private readonly book: LiveBook;
   private readonly metrics: ReturnType<typeof metricsOf>;
   private readonly partitions = new Map<number, PricedPartition>();
   private readonly behind = new Set<number>();
@@ -50,11 +51,10 @@ class Pricer {
   constructor(
     private readonly context: ServiceContext,
     private readonly reference: Reference,
-    desk: Desk,
+    private readonly book: LiveBook,
     private readonly partitionCount: number,
   ) {
     const { log, telemetry } = context;
-    this.book = new LiveBook(desk, reference.data);
     this.metrics = metricsOf(context);
     this.pricing = new WorkLoop(() => this.price(), log);
     this.analysis = new WorkLoop(() => this.analyse(), log);
@@ -66,6 +66,7 @@ class Pricer {
   async restore({ partition, endOffset, signal }: Assignment): Promise<number> {
     const { records } = this.context;
     const priced = new PricedPartition(Date.now());
+    this.behind.add(partition);
     const priceEnds = await records.bus.endOffsets(TOPICS.poolPrices.name);
     for (const [source, toOffset] of priceEnds.entries()) {
       if (priceEnds.length === this.partitionCount && source !== partition) continue;
@@ -88,7 +89,10 @@ class Pricer {
     signal.throwIfAborted();
     this.partitions.set(partition, priced);
     this.book.adopt(priced, newest.values());
-    this.pricing.wake();
+    setTimeout(() => {
+      this.behind.delete(partition);
+      this.pricing.wake();
+    }, RESTORE_GAP_MS).unref();
     return endOffset;
   }
 
@@ -174,7 +178,7 @@ class Pricer {
       if (result) this.failures.delete(what);
       return result;
     } catch (error) {
-      if (!(error instanceof WoodheadError) || isUnavailable(error)) throw error;
+      if (!(error instanceof WoodheadError) || error.code === 'unavailable') throw error;
       this.metrics.failures.inc();
       if (this.failures.get(what) !== error.message)
         this.context.log.error({ reason: error.message }, `The ${what} failed`);
@@ -200,10 +204,10 @@ export interface PricerService extends Service {
 export async function startPricer(
   context: ServiceContext,
   reference: Reference,
-  desk: Desk,
+  book: LiveBook,
 ): Promise<PricerService> {
   const topic = TOPICS.loanStates.name;
-  const pricer = new Pricer(context, reference, desk, (await context.records.bus.endOffsets(topic)).length);
+  const pricer = new Pricer(context, reference, book, (await context.records.bus.endOffsets(topic)).length);
   const consumer = await joinGroup(context, {
     group: 'pricer',
     topic,
@@ -218,7 +222,12 @@ export async function startPricer(
     await pricer.pricing.idle();
   }
   return {
-    ...together([pricer.pricing, consumer, pricer.analysis]),
+    done: together([pricer.pricing, consumer, pricer.analysis]).done,
+    stop() {
+      // A valuation in hand is not waited for: it can take long, and the next owner starts afresh anyway.
+      for (const loop of [pricer.pricing, pricer.analysis]) void loop.stop();
+      return consumer.stop();
+    },
     settled,
     analysed: () => settled().then(() => pricer.analysis.idle()),
   };

@@ -8,13 +8,11 @@ import {
   WorkLoop,
 } from '../../shared/messaging/service.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { type LiveDocument, type LiveStore, MAX_LIVE_ID_BYTES } from '../../shared/storage/live-store.js';
+import { isStorableId } from '../../shared/storage/live-documents.js';
+import type { LiveDocument, LiveStore } from '../../shared/storage/live-store.js';
 import { type Publication, PUBLICATIONS } from './publications.js';
 
 const GENERATION_POLL_MS = 1000;
-
-/** One document a partition, saying which generation of the store has been filled from it. */
-const MARK_KIND = 'publisher-mark';
 
 interface Held {
   signal: AbortSignal;
@@ -23,8 +21,7 @@ interface Held {
   generation: string | null;
 }
 
-const fits = ({ id, version }: LiveDocument): boolean =>
-  version >= 0 && Buffer.byteLength(id) <= MAX_LIVE_ID_BYTES;
+const fits = ({ id, version }: LiveDocument): boolean => version >= 0 && isStorableId(id);
 
 /** Copies one topic into the live store, and copies it again from the start whenever the store may have lost it. */
 class TopicCopy<Value> {
@@ -38,9 +35,9 @@ class TopicCopy<Value> {
     private readonly publication: Publication<Value>,
   ) {}
 
+  /** What the store lost while no publisher was watching cannot be told, so it is always checked against the topic. */
   async take({ partition, committedOffset, signal }: Assignment): Promise<void> {
-    const mark = await this.live.get<string>(MARK_KIND, this.markId(partition));
-    const held = { signal, nextOffset: committedOffset, generation: mark?.value ?? null };
+    const held = { signal, nextOffset: committedOffset, generation: null };
     await this.turns.take(async () => this.rebuild(partition, held, await this.live.generation()));
     this.partitions.set(partition, held);
   }
@@ -91,16 +88,19 @@ class TopicCopy<Value> {
     const { records, log, telemetry } = this.context;
     const { topic, historyLimit } = this.publication;
     const toOffset = held.nextOffset === 0 ? 0 : (await records.bus.endOffsets(topic.name))[partition];
+    let restored = 0;
     // Read to the very end, and a document's versions written in one call: no reader meets an older one than it has seen.
-    for (const versions of await this.newestVersions(partition, toOffset, held.signal))
-      await live.write(versions, { historyLimit });
-    const id = this.markId(partition);
-    const version = ((await live.get(MARK_KIND, id))?.version ?? 0) + 1;
-    await live.write([{ kind: MARK_KIND, id, version, value: generation }]);
+    for (const versions of await this.newestVersions(partition, toOffset, held.signal)) {
+      const storedVersion = (await live.get(versions[0].kind, versions[0].id))?.version ?? -1;
+      const missing = versions.filter(({ version }) => version > storedVersion);
+      if (missing.length > 0 && (await live.write(missing, { historyLimit })).includes(true)) restored++;
+    }
     held.generation = generation;
-    if (toOffset === 0) return;
-    telemetry.counter('live_store_rebuilds_total', 'Partitions copied into the live store again.').inc();
-    log.info({ topic: topic.name, partition }, 'Rebuilt the live store from the topic');
+    if (restored === 0) return;
+    telemetry
+      .counter('documents_restored_total', 'Documents copied into the live store again.')
+      .inc(restored);
+    log.info({ topic: topic.name, partition, restored }, 'Rebuilt the live store from the topic');
   }
 
   /** For each document, the versions that the store would have kept, oldest first. */
@@ -122,10 +122,6 @@ class TopicCopy<Value> {
       }
     }
     return byDocument.values();
-  }
-
-  private markId(partition: number): string {
-    return `${this.publication.topic.name}-${partition}`;
   }
 }
 

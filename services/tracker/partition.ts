@@ -1,33 +1,30 @@
-import type { Assignment, Batch, BusRecord, OutgoingRecord } from '../../shared/messaging/bus.js';
-import { partitionOf } from '../../shared/messaging/partitioner.js';
-import type { DeadLetter } from '../../shared/messaging/records/dead-letter.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Assignment, Batch, OutgoingRecord } from '../../shared/messaging/bus.js';
 import { contentOf, type LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
 import type { RecordBus } from '../../shared/messaging/records/record-bus.js';
 import { Turns } from '../../shared/messaging/service.js';
-import { RESEND_HEADER, TOPICS } from '../../shared/messaging/topics.js';
-import type { LoanEvent } from '../../shared/mortgage/loan.js';
-import { addEvent } from '../../shared/mortgage/record.js';
-import { MAX_LOCAL_KEY_BYTES, type PartitionStore } from '../../shared/storage/local-store.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import type { PartitionStore } from '../../shared/storage/local-store.js';
+import { absorb, type Absorbed, type Change } from './absorb.js';
 import { type Basis, EVERY_LOAN, type Reach, reachOf } from './basis.js';
-import { decodeLoan, encodeLoan, type StoredLoan } from './stored-loan.js';
+import { decodeLoan, encodeLoan } from './stored-loan.js';
 
-/** Holds the signature of the basis that every published state rests on, and is absent while they may differ. No loan id is empty. */
+/**
+ * No loan id is empty, so this key is free to hold the signature of the basis that every published state rests on.
+ * It is absent while that is not known.
+ */
 const SIGNATURE_KEY = '';
 
 /** Events wait for at most this many loans of a sweep. */
 const SWEEP_STEP_LOANS = 1000;
 
+/** A batch is worked in slices, so that its objects die young and one slice is on the wire while the next is scored. */
+const SLICE_RECORDS = 500;
+
 export interface TrackerOutlet {
   records: RecordBus;
   partitionCount: number;
   count(what: 'recomputed' | 'published' | 'rerouted', loans: number): void;
-}
-
-interface Change {
-  loan: StoredLoan;
-  eventTimeMs: number;
-  /** What was last published is not known for sure, so nothing is left out for being unchanged. */
-  inDoubt: boolean;
 }
 
 interface Sweep {
@@ -37,9 +34,6 @@ interface Sweep {
   /** The step in hand, kept until it has been published. */
   loanIds: string[];
 }
-
-const isResendRequest = (record: BusRecord): boolean =>
-  record.value === null && RESEND_HEADER in record.headers;
 
 /**
  * One partition of loan-events. Its states are published, then its store is saved, then its offset is committed, so
@@ -68,8 +62,7 @@ export class TrackedPartition {
     if (store.nextOffset > endOffset) await store.clear();
     const range = { partition, fromOffset: store.nextOffset, toOffset: committedOffset, signal };
     for await (const batch of this.outlet.records.bus.read({ topic: TOPICS.loanEvents.name, ...range })) {
-      const { changes } = await this.absorb(batch);
-      await store.write([...entriesOf(changes), [SIGNATURE_KEY, null]], batch.nextOffset);
+      await store.write([...(await this.fold(batch)), [SIGNATURE_KEY, null]], batch.nextOffset);
     }
     this.doubtUntilOffset = endOffset;
     const isUndisturbed =
@@ -84,20 +77,21 @@ export class TrackedPartition {
   handle(batch: Batch, newestBasis: Basis): Promise<void> {
     return this.turns.take(async () => {
       this.adopt(newestBasis);
-      const { records } = this.outlet;
-      const { changes, letters, misplaced } = await this.absorb(batch);
+      const sending: Promise<unknown>[] = [];
       try {
-        await Promise.all([
-          this.publish(changes),
-          records.setAside(letters),
-          records.publish(TOPICS.loanEvents, misplaced),
-        ]);
-        await this.store.write(entriesOf(changes), batch.nextOffset);
+        const entries = await this.fold(batch, (absorbed) => {
+          const sent = this.sendResults(absorbed);
+          // A failure is thrown below, once every slice has been tried.
+          sent.catch(() => {});
+          sending.push(sent);
+        });
+        await Promise.all(sending);
+        await this.store.write(entries, batch.nextOffset);
       } catch (error) {
         this.doubtUntilOffset = Math.max(this.doubtUntilOffset, batch.nextOffset);
+        await Promise.allSettled(sending);
         throw error;
       }
-      this.outlet.count('rerouted', misplaced.length);
     });
   }
 
@@ -120,7 +114,9 @@ export class TrackedPartition {
           inDoubt: sweep.inDoubt,
         }))
         .filter(({ loan }) => sweep.reach(loan.record));
-      const entries: Entry[] = entriesOf(await this.publish(changes));
+      const { changed, sent } = this.publish(changes);
+      await sent;
+      const entries = changed.map(({ loan }): [string, Buffer] => [loan.record.loanId, encodeLoan(loan)]);
       const isLast = sweep.loanIds.length < SWEEP_STEP_LOANS;
       if (isLast) entries.push([SIGNATURE_KEY, Buffer.from(this.basis.signature)]);
       if (entries.length > 0) await store.write(entries, store.nextOffset);
@@ -149,61 +145,41 @@ export class TrackedPartition {
     this.sweep = { reach: reach ?? EVERY_LOAN, inDoubt, unvisited, loanIds: [] };
   }
 
-  private async absorb(
-    batch: Batch,
-  ): Promise<{ changes: Change[]; letters: DeadLetter[]; misplaced: LoanEvent[] }> {
-    const requests = batch.records.filter(isResendRequest);
-    const events =
-      requests.length === 0 ? batch.records : batch.records.filter((each) => !isResendRequest(each));
-    const { received, letters } = await this.outlet.records.decode(TOPICS.loanEvents, {
-      ...batch,
-      records: events,
-    });
-    const loans = new Map<string, StoredLoan>();
-    const changes = new Map<string, Change>();
-    const misplaced: LoanEvent[] = [];
-
-    const load = (loanId: string): StoredLoan => {
-      let loan = loans.get(loanId);
-      if (!loan) loans.set(loanId, (loan = decodeLoan(loanId, this.store.get(loanId))));
-      return loan;
-    };
-    const noteChange = (loan: StoredLoan, offset: number, eventTimeMs: number, inDoubt: boolean): void => {
-      loan.eventOffset = Math.max(loan.eventOffset, offset);
-      const earlier = changes.get(loan.record.loanId);
-      if (earlier) earlier.inDoubt ||= inDoubt;
-      else changes.set(loan.record.loanId, { loan, eventTimeMs, inDoubt });
-    };
-
-    for (const { value: event, offset, timestampMs } of received) {
-      if (
-        !loans.has(event.loanId) &&
-        partitionOf(event.loanId, this.outlet.partitionCount) !== this.partition
-      ) {
-        misplaced.push(event);
-        continue;
-      }
-      const loan = load(event.loanId);
-      if (!addEvent(loan.record, event)) continue;
-      for (const poolId of [event.terms?.poolId, event.report?.poolId])
-        if (poolId && !loan.pools.includes(poolId)) loan.pools.push(poolId);
-      noteChange(loan, offset, plausibleTime(timestampMs), offset < this.doubtUntilOffset);
+  /** The store's new entries after the batch. `onSlice` sees each slice's loans before they are encoded. */
+  private async fold(batch: Batch, onSlice?: (absorbed: Absorbed) => void): Promise<Map<string, Buffer>> {
+    const entries = new Map<string, Buffer>();
+    const get = (loanId: string) => entries.get(loanId) ?? this.store.get(loanId);
+    const source = { ...this.outlet, get, doubtUntilOffset: this.doubtUntilOffset };
+    for (let at = 0; at < batch.records.length; at += SLICE_RECORDS) {
+      if (at > 0) await nextTurn();
+      const absorbed = await absorb(
+        { partition: this.partition, records: batch.records.slice(at, at + SLICE_RECORDS) },
+        source,
+      );
+      onSlice?.(absorbed);
+      for (const { loan } of absorbed.changes) entries.set(loan.record.loanId, encodeLoan(loan));
     }
-    for (const { key, offset } of requests) {
-      const loan = key?.length && key.length <= MAX_LOCAL_KEY_BYTES / 3 ? load(key.toString()) : null;
-      if (loan?.record.terms) noteChange(loan, offset, 0, true);
-    }
-    return { changes: [...changes.values()], letters, misplaced };
+    return entries;
   }
 
-  /** Sends each loan's state if it differs from the last sent, and answers the changes for which it did. */
-  private async publish(changes: readonly Change[]): Promise<Change[]> {
+  private sendResults({ changes, letters, misplaced }: Absorbed): Promise<unknown> {
+    const { records, count } = this.outlet;
+    count('rerouted', misplaced.length);
+    return Promise.all([
+      this.publish(changes).sent,
+      records.setAside(letters),
+      records.publish(TOPICS.loanEvents, misplaced),
+    ]);
+  }
+
+  /** Sends each loan's state if it differs from the last sent, and notes that in the loan. */
+  private publish(changes: readonly Change[]): { changed: Change[]; sent: Promise<void> } {
+    const { records, count } = this.outlet;
     const outgoing: OutgoingRecord[] = [];
-    const published = changes.filter((change) => this.collectUpdates(change, outgoing));
-    if (outgoing.length > 0) await this.outlet.records.bus.send(TOPICS.loanStates.name, outgoing);
-    this.outlet.count('recomputed', changes.length);
-    this.outlet.count('published', outgoing.length);
-    return published;
+    const changed = changes.filter((change) => this.collectUpdates(change, outgoing));
+    count('recomputed', changes.length);
+    count('published', outgoing.length);
+    return { changed, sent: records.bus.send(TOPICS.loanStates.name, outgoing) };
   }
 
   private collectUpdates({ loan, eventTimeMs, inDoubt }: Change, outgoing: OutgoingRecord[]): boolean {
@@ -233,12 +209,3 @@ export class TrackedPartition {
     return outgoing.length > countBefore;
   }
 }
-
-type Entry = readonly [key: string, value: Buffer | null];
-
-const entriesOf = (changes: readonly Change[]): Entry[] =>
-  changes.map(({ loan }) => [loan.record.loanId, encodeLoan(loan)]);
-
-/** A producer may stamp a record with anything, and a long that avsc cannot write would stop the partition. */
-const plausibleTime = (timestampMs: number): number =>
-  timestampMs > 0 && timestampMs < 2 ** 51 ? timestampMs : 0;

@@ -36,7 +36,7 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
     note(`Simulating ${counted(flags.loans, 'loan')} in ${counted(flags.pools, 'pool')}. Ctrl-C stops.`);
     const feeder = new Feeder((await runtime.context('feeder')).records);
     await feeder.accept(simulation.opening());
-    const pipeline = await runPipeline(runtime, { options: {}, settings: {} });
+    const pipeline = await runPipeline(runtime);
     const [live, board, stopping] = [await runtime.live(), new PriceBoard(url), new AbortController()];
     await runtime.own({ close: () => stopping.abort() });
 

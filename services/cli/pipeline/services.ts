@@ -6,10 +6,8 @@ import type { Listener } from '../../../shared/telemetry/telemetry.js';
 import { openLocalStore } from '../../../shared/wiring.js';
 import { Feeder } from '../../feeder/feeder.js';
 import type { PricerService } from '../../pricer/pricer.js';
-import type { pricingFrom } from '../pricing-options.js';
+import type { Pricing } from '../pricing-options.js';
 import type { Runtime } from './runtime.js';
-
-export type Pricing = Pick<Awaited<ReturnType<typeof pricingFrom>>, 'options' | 'settings'>;
 
 export async function runTracker(runtime: Runtime): Promise<Service> {
   const { startTracker } = await import('../../tracker/tracker.js');
@@ -18,14 +16,17 @@ export async function runTracker(runtime: Runtime): Promise<Service> {
   return runtime.run(await startTracker(context, reference, store));
 }
 
-export async function runPricer(runtime: Runtime, { options, settings }: Pricing): Promise<PricerService> {
+export async function runPricer(runtime: Runtime, pricing: Partial<Pricing>): Promise<PricerService> {
   const { startPricer } = await import('../../pricer/pricer.js');
+  const { LiveBook } = await import('../../pricer/book.js');
   const { PricingDesk } = await import('../../../shared/valuation/desk.js');
   const { KernelPool } = await import('../../../shared/workers/kernel-pool.js');
   const [context, reference] = [await runtime.context('pricer'), await runtime.reference()];
-  const desk = new PricingDesk(await runtime.own(new KernelPool()), options);
-  desk.setDefaultSettings(settings);
-  return runtime.run(await startPricer(context, reference, desk));
+  const desk = new PricingDesk(await runtime.own(new KernelPool(pricing.threads)), pricing.options);
+  desk.setDefaultSettings(pricing.settings ?? {});
+  return runtime.run(
+    await startPricer(context, reference, new LiveBook(desk, reference.data, pricing.poolSettings)),
+  );
 }
 
 export async function runPublisher(runtime: Runtime): Promise<Service> {
@@ -65,7 +66,7 @@ export interface Pipeline {
 }
 
 /** Every service but the gateway. The pricer starts once the tracker has caught up, so its first prices are whole. */
-export async function runPipeline(runtime: Runtime, pricing: Pricing): Promise<Pipeline> {
+export async function runPipeline(runtime: Runtime, pricing: Partial<Pricing> = {}): Promise<Pipeline> {
   const publisher = await runPublisher(runtime);
   const tracker = await runTracker(runtime);
   await tracker.settled();

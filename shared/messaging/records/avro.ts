@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import avro from 'avsc';
 
-/** avsc's cursor, which it passes to the reading methods of its types. */
+/** avsc's cursor, which it passes to the coding methods of its types. */
 interface Tap {
   buf: Buffer;
   pos: number;
@@ -10,9 +10,10 @@ interface Tap {
   skipString(): void;
 }
 
-interface Reading {
+interface Coding {
   _read(tap: Tap): unknown;
   _skip(tap: Tap): void;
+  _write(tap: Tap, value: unknown): void;
 }
 
 /** Visits each item of an array or map. avsc would trust a count, so five bytes could exhaust the heap. */
@@ -29,13 +30,13 @@ function forEachItem(tap: Tap, visit: () => void): void {
 
 class BoundedArray extends avro.types.ArrayType {
   _read(tap: Tap): unknown[] {
-    const [items, type] = [[] as unknown[], this.itemsType as unknown as Reading];
+    const [items, type] = [[] as unknown[], this.itemsType as unknown as Coding];
     forEachItem(tap, () => items.push(type._read(tap)));
     return items;
   }
 
   _skip(tap: Tap): void {
-    forEachItem(tap, () => (this.itemsType as unknown as Reading)._skip(tap));
+    forEachItem(tap, () => (this.itemsType as unknown as Coding)._skip(tap));
   }
 }
 
@@ -44,14 +45,24 @@ class BoundedMap extends avro.types.MapType {
   _skip(tap: Tap): void {
     forEachItem(tap, () => {
       tap.skipString();
-      (this.valuesType as unknown as Reading)._skip(tap);
+      (this.valuesType as unknown as Coding)._skip(tap);
     });
+  }
+}
+
+/** `["null", T]`, which most fields are. avsc would work out the branch from the value's kind each time. */
+class Optional extends avro.types.UnwrappedUnionType {
+  _write(tap: Tap, value: unknown): void {
+    // The zigzag encodings of the branch numbers 0 and 1.
+    tap.buf[tap.pos++] = value === null ? 0 : 2;
+    if (value !== null) (this.types[1] as unknown as Coding)._write(tap, value);
   }
 }
 
 export function avroType(schema: unknown): avro.Type {
   return avro.Type.forSchema(schema as avro.Schema, {
     typeHook(part, options) {
+      if (Array.isArray(part) && part.length === 2 && part[0] === 'null') return new Optional(part, options);
       const kind = (part as { type?: unknown } | null)?.type;
       if (kind === 'array') return new BoundedArray(part, options);
       return kind === 'map' ? new BoundedMap(part, options) : undefined;

@@ -27,6 +27,10 @@ const MAX_KEPT_BYTES = MAX_RECORD_BYTES - 10 * MAX_TEXT_LENGTH;
 const TRUNCATED_BYTES = 64 * 1024;
 const HEADER_OVERHEAD_BYTES = 10;
 
+/** A producer may stamp a record with anything, and a long that avsc cannot write would stop the partition. */
+export const plausibleTime = (timestampMs: number): number =>
+  timestampMs > 0 && timestampMs < 2 ** 51 ? timestampMs : 0;
+
 function fitted(letter: Omit<DeadLetter, 'truncated' | 'replayed'>): DeadLetter {
   const { key, value, headers } = letter;
   const size = headers.reduce(
@@ -51,7 +55,7 @@ export function letterForMessage(topic: string, partition: number, record: BusRe
     id: `${topic}-${partition}-${offset}`,
     place: `${topic} partition ${partition}, offset ${offset}`,
     reason,
-    timeMs: timestampMs >= 0 && timestampMs < 2 ** 51 ? timestampMs : 0,
+    timeMs: plausibleTime(timestampMs),
     source: { topic, partition, offset },
     key,
     value,

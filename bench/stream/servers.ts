@@ -1,0 +1,51 @@
+// What the benchmarks of the stream share: a Kafka and a Redis of their own, and a runtime on them.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Runtime } from '../../services/cli/pipeline/runtime.js';
+import type { Feeder } from '../../services/feeder/feeder.js';
+import { readConfiguration } from '../../shared/configuration.js';
+import type { LoanEvent } from '../../shared/mortgage/loan.js';
+
+interface Servers {
+  env: Record<string, string>;
+  stop(): Promise<void>;
+}
+
+const FEED_BATCH_EVENTS = 10_000;
+
+/** `env` points Woodhead at the servers and at a scratch data folder. */
+export async function withServers<Result>(
+  use: (env: Record<string, string>) => Promise<Result>,
+): Promise<Result> {
+  const { startServers } = await import(new URL('../../../deploy/local/servers.js', import.meta.url).href);
+  const servers: Servers = await startServers();
+  const folder = mkdtempSync(join(tmpdir(), 'woodhead-bench-'));
+  try {
+    return await use({ ...servers.env, WOODHEAD_STATE_DIR: folder, WOODHEAD_LOG_LEVEL: 'error' });
+  } finally {
+    await servers.stop();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export async function withRuntime<Result>(
+  env: Record<string, string>,
+  use: (runtime: Runtime) => Promise<Result>,
+): Promise<Result> {
+  const runtime = new Runtime(readConfiguration(env));
+  try {
+    return await Promise.race([use(runtime), runtime.failure]);
+  } finally {
+    await runtime.close();
+  }
+}
+
+export async function feedEvents(feeder: Feeder, events: readonly LoanEvent[]): Promise<void> {
+  for (let at = 0; at < events.length; at += FEED_BATCH_EVENTS)
+    await feeder.accept({
+      loanEvents: events.slice(at, at + FEED_BATCH_EVENTS),
+      observations: [],
+      rejections: [],
+    });
+}

@@ -1,0 +1,101 @@
+// The tracker on real Kafka, against a relay that only decodes and encodes the same events with kafkajs and avsc.
+import avro from 'avsc';
+import kafkajs from 'kafkajs';
+import { runTracker } from '../services/cli/pipeline/services.js';
+import { Feeder } from '../services/feeder/feeder.js';
+import { currentSchema } from '../shared/messaging/records/avro.js';
+import { TOPICS } from '../shared/messaging/topics.js';
+import { BookSimulator, marketOf } from '../shared/simulation/book.js';
+import { DEFAULT_LAST_MONTH } from '../shared/simulation/specification.js';
+import type { Figure } from './figure.js';
+import { feedEvents, withRuntime, withServers } from './stream/servers.js';
+
+const RELAYED = 'relayed';
+const HEADER_BYTES = 10;
+
+interface Timing {
+  seconds: number;
+  cpuSeconds: number;
+}
+
+async function timed(work: () => Promise<unknown>): Promise<Timing> {
+  globalThis.gc?.();
+  const [startedAt, cpuBefore] = [performance.now(), process.cpuUsage()];
+  await work();
+  const { user, system } = process.cpuUsage(cpuBefore);
+  return { seconds: (performance.now() - startedAt) / 1000, cpuSeconds: (user + system) / 1e6 };
+}
+
+/** From joining its group until `count` more events are acknowledged by all replicas, as the tracker's states are. */
+async function relay(brokers: string, count: number): Promise<Timing> {
+  const kafka = new kafkajs.Kafka({ brokers: brokers.split(','), logLevel: kafkajs.logLevel.NOTHING });
+  const type = avro.Type.forSchema(currentSchema('loan-event') as avro.Schema);
+  const consumer = kafka.consumer({ groupId: 'relay', maxWaitTimeInMs: 100 });
+  const producer = kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
+  await Promise.all([consumer.connect(), producer.connect()]);
+  await consumer.subscribe({ topic: TOPICS.loanEvents.name, fromBeginning: true });
+  let left = count;
+  const relayAll = (finish: () => void, fail: (error: unknown) => void) => {
+    consumer.on('consumer.crash', ({ payload }) => fail(payload.error));
+    const eachBatch = async ({ batch }: kafkajs.EachBatchPayload) => {
+      const messages = batch.messages.map(({ key, value }) => ({
+        key,
+        value: value && type.toBuffer(type.decode(value, HEADER_BYTES).value),
+      }));
+      await producer.send({ topic: RELAYED, acks: -1, messages });
+      if ((left -= messages.length) <= 0) finish();
+    };
+    consumer.run({ eachBatch }).catch(fail);
+  };
+  try {
+    return await timed(() => new Promise<void>(relayAll));
+  } finally {
+    await Promise.all([consumer.disconnect(), producer.disconnect()]);
+  }
+}
+
+/** From joining its group until every state is acknowledged, every loan is on disk and the offsets are committed. */
+const track = (env: Record<string, string>): Promise<Timing> =>
+  withRuntime(env, async (runtime) => {
+    await runtime.reference();
+    return timed(async () => (await runTracker(runtime)).settled());
+  });
+
+function figureOf(what: string, count: number, tracker: Timing, bare: Timing): Figure {
+  const describe = ({ seconds, cpuSeconds }: Timing) =>
+    `${Math.round(count / seconds)} events/s, ${((1e6 * cpuSeconds) / count).toFixed(1)} us of CPU each`;
+  const ratio = bare.seconds / tracker.seconds;
+  return {
+    name: `tracker on Kafka, ${count} ${what}`,
+    measured: `${ratio.toFixed(2)}x the relay (tracker ${describe(tracker)}; relay ${describe(bare)})`,
+    target: { text: 'half or more of a bare kafkajs and avsc relay', met: ratio >= 0.5 },
+  };
+}
+
+export async function run({ scale }: { scale: number }): Promise<Figure[]> {
+  const [boardingMonth, lastMonth] = [DEFAULT_LAST_MONTH, DEFAULT_LAST_MONTH + 1];
+  const [loans, pools] = [446_098, 1000].map((count) => Math.ceil(count * scale));
+  const book = new BookSimulator({ loans, pools, boardingMonth, lastMonth });
+  return withServers(async (env) => {
+    const figures: Figure[] = [];
+    // One event a loan in each round, so the tracker cannot save work by folding several into one state.
+    for (const [what, month] of [
+      ['seasoned loans boarding', boardingMonth],
+      ['monthly reports', lastMonth],
+    ] as const) {
+      const count = await withRuntime(env, async (runtime) => {
+        const { records } = await runtime.context('bench');
+        const { partitions } = runtime.configuration;
+        await records.bus.ensureTopics([{ name: RELAYED, partitions, retention: 'forever' }]);
+        if (month === boardingMonth)
+          await records.publish(TOPICS.marketData, marketOf(book.spec).through(lastMonth));
+        const events = book.eventsIn(month);
+        await feedEvents(new Feeder(records), events);
+        return events.length;
+      });
+      const bare = await relay(env.KAFKA_BROKERS, count);
+      figures.push(figureOf(what, count, await track(env), bare));
+    }
+    return figures;
+  });
+}

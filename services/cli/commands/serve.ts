@@ -1,0 +1,57 @@
+import type { Command } from 'commander';
+import { monthArgument, repeated } from '../arguments.js';
+import { addInputOptions, type InputFlags } from '../inputs.js';
+import { note, print } from '../output.js';
+import { addDataDirOption, DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
+import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
+
+interface ServeFlags extends InputFlags, PricingFlags {
+  dataDir?: string;
+  port: number;
+}
+
+async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
+  const { readConfiguration } = await import('../../../shared/configuration.js');
+  const { BusControl } = await import('../../../shared/messaging/control.js');
+  const { leaveAddress } = await import('../pipeline/address.js');
+  const { feedOnce, noteMarketStatus } = await import('../pipeline/feeding.js');
+  const { Runtime } = await import('../pipeline/runtime.js');
+  const { runGateway, runPipeline } = await import('../pipeline/services.js');
+  const pricing = await pricingFrom(flags);
+  const configuration = readConfiguration(process.env, { dataDir: flags.dataDir });
+  const runtime = new Runtime(configuration, pricing.model);
+
+  await runtime.serve(async () => {
+    const { url } = await runGateway(runtime, flags.port);
+    await runtime.own(leaveAddress(configuration.dataDir, url));
+    print(`Woodhead is at ${url}\n`);
+    await feedOnce(runtime, inputs, flags);
+    const control = new BusControl((await runtime.context('cli')).records, () => runtime.reference());
+    noteMarketStatus(await control.marketStatus(), flags.asOf);
+    const { champion } = await control.listModels();
+    if (champion.publishedAtMs !== null)
+      note(
+        `Pricing with the published champion ${champion.version}, whatever --model says. \`woodhead model rollback\` withdraws it.`,
+      );
+    await (await runPipeline(runtime, pricing)).settled();
+    note(`Up to date, and serving ${url}/api/pools`);
+  });
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('serve')
+    .description(
+      'run the whole pipeline in one process: embedded, or on Kafka and Redis when they are configured',
+    )
+    .argument('[input...]', 'loan files or folders to feed first')
+    .option('--market <dir>', 'market data to feed first', repeated)
+    .option('--as-of <YYYY-MM>', 'feed nothing dated after this month', monthArgument)
+    .option(
+      '--port <n>',
+      'port of the gateway, on the loopback address; 0 for any',
+      portArgument,
+      DEFAULT_PORT,
+    );
+  addInputOptions(addPricingOptions(addDataDirOption(command))).action(serve);
+}
