@@ -26,7 +26,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['shared/**/*.ts', 'services/**/*.ts'],
+    files: ['shared/**/*.ts', 'services/**/*.{ts,tsx}'],
     ignores: ['shared/valuation/kernel/assembly/**'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -34,6 +34,20 @@ export default tseslint.config(
       '@typescript-eslint/no-misused-promises': 'error',
     },
   },
+  {
+    files: ['services/gateway/dashboard/browser/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':matches(Identifier, JSXIdentifier)[name=/^(dangerouslySetInnerHTML|innerHTML|outerHTML|insertAdjacentHTML)$/]',
+          message: "Pool ids, loan ids and reasons are users' text, and never become markup.",
+        },
+      ],
+    },
+  },
+  { files: ['test/dashboard/**'], languageOptions: { globals: globals.browser } },
   forbid(['shared/**'], [noServices]),
   forbid(
     MATHEMATICS.map((folder) => `shared/${folder}/**`),

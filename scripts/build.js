@@ -1,4 +1,5 @@
-// Builds dist/: the TypeScript one file to one file, and the WebAssembly kernel. Types are checked by `tsc`.
+// Builds dist/: the TypeScript one file to one file, the WebAssembly kernel and the dashboard's bundle.
+// Types are checked by `tsc`.
 import {
   existsSync,
   mkdirSync,
@@ -9,10 +10,13 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { transformSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 
 const KERNEL_SOURCE = join('shared', 'valuation', 'kernel', 'assembly');
 const KERNEL_BINARY = join('dist', 'shared', 'valuation', 'kernel', 'kernel.wasm');
+const DASHBOARD_SOURCE = join('services', 'gateway', 'dashboard', 'browser');
+const DASHBOARD_ASSETS = join('dist', 'services', 'gateway', 'dashboard', 'assets');
+const DASHBOARD_LIBRARIES = ['preact', 'uplot'];
 
 const filesIn = (folder) =>
   existsSync(folder) ? readdirSync(folder, { recursive: true }).map((name) => join(folder, name)) : [];
@@ -28,7 +32,8 @@ function write(target, contents) {
 
 function buildTypeScript() {
   for (const source of ['shared', 'services', 'bench'].flatMap(filesIn)) {
-    if (!source.endsWith('.ts') || source.endsWith('.d.ts') || source.startsWith(KERNEL_SOURCE)) continue;
+    if (!source.endsWith('.ts') || source.endsWith('.d.ts')) continue;
+    if (source.startsWith(KERNEL_SOURCE) || source.startsWith(DASHBOARD_SOURCE)) continue;
     const target = join('dist', source.replace(/\.ts$/, '.js'));
     if (!isStale(target, [source])) continue;
     const options = { loader: 'ts', format: 'esm', target: 'node20', sourcefile: source };
@@ -48,5 +53,35 @@ async function buildKernel() {
   if (error) throw error;
 }
 
+/** The bundled libraries' licences ask that their notices travel with their code. */
+function licenceNotices() {
+  const notices = DASHBOARD_LIBRARIES.map(
+    (name) => `${name}\n\n${readFileSync(join('node_modules', name, 'LICENSE'), 'utf8')}`,
+  );
+  return `/*! This file includes:\n\n${notices.join('\n')}*/`;
+}
+
+function buildDashboard() {
+  // Beside its own sources, the bundle holds its libraries and the few files of shared/ that it imports.
+  const inputList = join(dirname(DASHBOARD_ASSETS), 'inputs.txt');
+  const inputs = existsSync(inputList) ? readFileSync(inputList, 'utf8').split('\n') : [];
+  if (inputs.every(existsSync) && !isStale(inputList, [...inputs, ...filesIn(DASHBOARD_SOURCE)])) return;
+  const { outputFiles, metafile } = buildSync({
+    entryPoints: ['main.tsx', 'index.html', 'icon.svg'].map((name) => join(DASHBOARD_SOURCE, name)),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir: DASHBOARD_ASSETS,
+    target: ['chrome123', 'firefox120', 'safari17.5'],
+    format: 'esm',
+    bundle: true,
+    minify: true,
+    footer: { js: licenceNotices() },
+    metafile: true,
+    write: false,
+  });
+  for (const { path, contents } of outputFiles) write(path, contents);
+  write(inputList, Object.keys(metafile.inputs).join('\n'));
+}
+
 buildTypeScript();
+buildDashboard();
 await buildKernel();
