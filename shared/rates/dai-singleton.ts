@@ -1,5 +1,5 @@
 // The maximal A1(3) model of Dai and Singleton, "Specification Analysis of Affine Term Structure Models" (2000).
-// docs/rates.md gives the equations. Here theta and r are measured from theta_bar, which the shift absorbs.
+// docs/rates.md gives the equations. Here theta and r are measured from theta_bar, where they start.
 import { LONG_TENOR_MONTHS, meanDecay, type ModelPath, MONTH_YEARS, type RateModel } from './model.js';
 
 export const DAI_SINGLETON = {
@@ -8,6 +8,7 @@ export const DAI_SINGLETON = {
   kappa: 18,
   kappaRV: 0.0348,
   vBar: 0.0158,
+  thetaBar: 0.0827,
   sigmaThetaV: 0.0212,
   sigmaRV: 4.2,
   sigmaRTheta: -3.77,
@@ -19,7 +20,7 @@ export const DAI_SINGLETON = {
 } as const;
 
 const { mu, nu, kappa, kappaRV, vBar, sigmaThetaV, sigmaRV, sigmaRTheta, sigmaThetaR } = DAI_SINGLETON;
-const { zetaSquared, etaSquared, alphaR, betaTheta } = DAI_SINGLETON;
+const { thetaBar, zetaSquared, etaSquared, alphaR, betaTheta } = DAI_SINGLETON;
 
 /** A month of `y' = slope(y)` in equal fourth-order Runge-Kutta steps. */
 function afterMonth(start: number[], slope: (y: number[]) => number[], steps: number): number[] {
@@ -85,7 +86,7 @@ export class DaiSingleton implements RateModel {
       inputs[3] = (nextV - expectedV) / V_MEAN_DECAY;
       inputs[4] = rootMonth * Math.sqrt(zetaSquared + betaTheta * meanV) * shocks[3 * t + 1];
       inputs[5] = rootMonth * Math.sqrt(alphaR + meanV) * shocks[3 * t + 2];
-      accrual[t + 1] = accrual[t] + dot(ACCRUAL_ROW, inputs);
+      accrual[t + 1] = accrual[t] + thetaBar * MONTH_YEARS + dot(ACCRUAL_ROW, inputs);
       const theta = dot(THETA_ROW, inputs);
       inputs[2] = dot(RATE_ROW, inputs);
       inputs[1] = theta;
@@ -117,7 +118,7 @@ export class DaiSingleton implements RateModel {
     const onR = (sigmaThetaR * bTheta + bR) ** 2;
     const perV = half * (etaSquared * onV + betaTheta * onTheta + onR);
     return [
-      half * (zetaSquared * onTheta + alphaR * onR) + perV * vBar,
+      half * (zetaSquared * onTheta + alphaR * onR) + perV * vBar - thetaBar,
       -mu * bV - kappaRV * bR - perV,
       kappa * bR - nu * bTheta,
       1 - kappa * bR,

@@ -23,7 +23,7 @@ function pathsOf(model, count, months) {
 function eulerAccruals(random, years) {
   const p = DAI_SINGLETON;
   const h = 1 / 300;
-  let [v, theta, r, accrual] = [p.vBar, 0, 0, 0];
+  let [v, theta, r, accrual] = [p.vBar, p.thetaBar, p.thetaBar, 0];
   return Array.from({ length: years }, () => {
     for (let step = 0; step < 300; step++) {
       const dv = Math.sqrt(p.etaSquared * v * h) * random.normal();
@@ -32,7 +32,7 @@ function eulerAccruals(random, years) {
       accrual += r * h;
       r +=
         (p.kappaRV * (p.vBar - v) + p.kappa * (theta - r)) * h + p.sigmaRV * dv + p.sigmaRTheta * dTheta + dr;
-      theta += -p.nu * theta * h + p.sigmaThetaV * dv + dTheta + p.sigmaThetaR * dr;
+      theta += p.nu * (p.thetaBar - theta) * h + p.sigmaThetaV * dv + dTheta + p.sigmaThetaR * dr;
       v = Math.max(v + p.mu * (p.vBar - v) * h + dv, 0);
     }
     return accrual;
@@ -62,7 +62,7 @@ test('the Riccati bonds hold at high volatility too, where v nears 0 and convexi
   const model = new DaiSingleton(2);
   const prices = pathsOf(model, 20_000, 120).map(({ accrual }) => Math.exp(-accrual[120]));
   expect(errorsFrom(prices, Math.exp(model.logBondPrices(120)[120]))).toBeLessThan(3.5);
-  expect(errorsFrom(prices, 1)).toBeGreaterThan(20);
+  expect(errorsFrom(prices, Math.exp(-10 * DAI_SINGLETON.thetaBar))).toBeGreaterThan(20);
 });
 
 test('the lognormal rate centres on 8%, with 18% volatility and 10% reversion', () => {
