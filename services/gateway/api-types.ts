@@ -1,0 +1,295 @@
+// What each route answers, and what the event stream carries. Types only, so that browser code can import them.
+// Their comments become the descriptions in the OpenAPI document: run `npm run api-schemas` after a change.
+import type { ErrorCode } from '../../shared/errors.js';
+import type { Rejection } from '../../shared/formats/feed.js';
+import type { InputSummary } from '../../shared/formats/summary.js';
+import type { LoanSummary } from '../../shared/hazard/loan-summary.js';
+import type { HeldObservation } from '../../shared/market/history.js';
+import type { MarketStatus, ModelList } from '../../shared/messaging/control.js';
+import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
+import type { DeadLetterSummary, ReplayResult } from '../../shared/messaging/records/replay.js';
+import type { CashFlow } from '../../shared/valuation/cash-flows.js';
+import type { PoolValuation, RiskMeasures } from '../../shared/valuation/results.js';
+import type { PoolSettings } from '../../shared/valuation/settings.js';
+
+export type { CashFlow, DeadLetterSummary, LoanSummary, ModelList, PoolRisk, PoolSettings };
+
+export type ApiErrorCode =
+  | ErrorCode
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'not-found'
+  | 'too-large'
+  | 'unsupported-type'
+  | 'timeout'
+  | 'too-many-requests'
+  | 'busy'
+  | 'internal';
+
+/** The body of every refusal and failure. */
+export interface ApiError {
+  /** The place, the cause and the mend, for a person. */
+  error: string;
+  code: ApiErrorCode;
+}
+
+export interface Session {
+  /** False when the gateway has no tokens, and everyone who reaches it may write. */
+  tokensRequired: boolean;
+  /** Null until signed in. `write` includes `read`. */
+  scope: 'read' | 'write' | null;
+}
+
+/** A pool's live price. */
+export type Pool = Omit<PoolPrice, 'withdrawn'>;
+
+export type PricePoint = Pick<
+  Pool,
+  | 'version'
+  | 'publishedAtMs'
+  | 'asOf'
+  | 'marketTime'
+  | 'price'
+  | 'standardError'
+  | 'oasBp'
+  | 'quote'
+  | 'balance'
+  | 'reportedShare'
+  | 'mortgageRatePercent'
+  | 'tenYearYieldPercent'
+  | 'modelVersion'
+  | 'explanation'
+>;
+
+export interface PriceHistory {
+  poolId: string;
+  /** Oldest first, ending with the current price. */
+  history: PricePoint[];
+}
+
+export interface PoolCashFlows {
+  poolId: string;
+  asOf: string;
+  modelVersion: string;
+  months: CashFlow[];
+}
+
+export interface LoanPage {
+  poolId: string;
+  asOf: string;
+  /** Loans that match the search, on all pages. */
+  total: number;
+  offset: number;
+  loans: LoanSummary[];
+}
+
+export type LoanSort =
+  | 'loanId'
+  | 'status'
+  | 'balance'
+  | 'noteRatePercent'
+  | 'ageMonths'
+  | 'remainingMonths'
+  | 'state'
+  | 'ltvPercent'
+  | 'reportMonth'
+  | 'monthsDelinquent'
+  | 'missedOpportunities'
+  | 'woodheadProbability'
+  | 'prepayResidual'
+  | 'prepayCorrection';
+
+/** One closed quarter of a loan, as the model saw it. */
+export interface LoanQuarter {
+  /** Such as `2020Q1`. */
+  quarter: string;
+  /** At the quarter's end. */
+  ageMonths: number;
+  noteRatePercent: number;
+  mortgageRatePercent: number;
+  /** What refinancing would save, as a share of the loan's value. */
+  call: number;
+  /** The probability of negative equity. */
+  put: number;
+  currentLtvPercent: number;
+  unemploymentPercent: number;
+  /** Refinancing would have paid, and the loan stayed alive. */
+  missed: boolean;
+  /** W after this quarter. */
+  missedOpportunities: number;
+  /** The forecasts for this quarter, from those before it. Null before the loan was being watched. */
+  prepayProbability: number | null;
+  defaultProbability: number | null;
+  /** The martingale residuals after this quarter. */
+  prepayResidual: number;
+  defaultResidual: number;
+  /** What the loan's history multiplies the next quarter's prepayment hazard by. */
+  prepayCorrection: number;
+  /** The exit that the model counts in this quarter. */
+  exit: 'prepay' | 'default' | null;
+}
+
+export interface LoanDetail {
+  asOf: string;
+  modelVersion: string;
+  loan: LoanSummary;
+  terms: {
+    noteRatePercent: number;
+    originalBalance: number;
+    termMonths: number;
+    firstPaymentMonth: string;
+    creditScore: number | null;
+    dtiPercent: number | null;
+  };
+  quarters: LoanQuarter[];
+}
+
+/** Live loans, and their balance. */
+export interface Slice {
+  loanCount: number;
+  balance: number;
+}
+
+export interface SCurvePoint extends Slice {
+  /** The note rate less today's mortgage rate. The loans are those nearest to it, or beyond it at either end. */
+  incentiveBp: number;
+  /** The pool's speed over the next three months if every loan had this incentive. */
+  cprPercent: number;
+  /** The same, had no loan ever missed an opportunity. The gap is burnout. */
+  freshCprPercent: number;
+}
+
+export interface PoolProfile extends Slice {
+  poolId: string;
+  asOf: string;
+  modelVersion: string;
+  /** One entry for each W from 0 to the highest. `woodheadShare` is weighted by balance. */
+  byMissedOpportunities: (Slice & { missedOpportunities: number; woodheadShare: number })[];
+  /** Ten equal bands from 0 to 1. */
+  byWoodheadProbability: (Slice & { from: number; to: number })[];
+  /** Weighted by balance: where the pool stands on its curve. */
+  incentiveBp: number;
+  /** Empty once no loan is left. */
+  sCurve: SCurvePoint[];
+}
+
+export interface SettingsOfPool {
+  poolId: string;
+  /** Those that were sent for this pool. */
+  own: Partial<PoolSettings>;
+  /** What the pool is priced under: the pricer's defaults, with its own on top. */
+  effective: PoolSettings;
+}
+
+export interface WhatIfRequest {
+  /** Moves today's yields and mortgage rates, and holds the pool's spread. */
+  rateShiftBp?: number;
+  settings?: Partial<PoolSettings>;
+  /** A preset's name, a published model's name or version, or a whole model file. */
+  model?: string | object;
+  volatilityScale?: number;
+  /** Adds the scenario's risk figures, which take some 30 valuations more. */
+  risk?: boolean;
+}
+
+export interface WhatIf {
+  poolId: string;
+  /** The pool as it stands, priced as the pricer does. */
+  base: PoolValuation;
+  scenario: PoolValuation;
+  /** In points. Null when no loan is left. */
+  change: number | null;
+  risk: RiskMeasures | null;
+}
+
+export interface PipelineStatus {
+  /** The gateway's clock. Take ages from this, not from the client's. */
+  nowMs: number;
+  /** What keeps this process from being ready, by check. Empty when all is well. */
+  problems: Record<string, string>;
+  /** Null until there is a mortgage rate and a curve. */
+  market: {
+    asOf: string;
+    mortgageRatePercent: number;
+    mortgageRateDate: string;
+    curveDate: string;
+  } | null;
+  /** Market values held back as likely typing errors. */
+  held: HeldObservation[];
+  champion: string;
+  /** Null while the live store cannot be read. */
+  prices: {
+    poolCount: number;
+    loanCount: number;
+    balance: number;
+    /** The share of the whole balance that has reported for the as-of month. */
+    reportedShare: number;
+    latestReportMonth: string | null;
+    newestPriceAtMs: number | null;
+  } | null;
+  /** Records that each service has yet to handle. Null while the bus cannot be read. */
+  backlog: { tracker: number; pricer: number; publisher: number } | null;
+}
+
+export interface UploadResult extends Omit<InputSummary, 'files'> {
+  /** Each table of loans or market data, and how it was understood. */
+  files: InputSummary['files'];
+  /** Each file of positions or quotes. Its rows are in the totals too. */
+  lists: { path: string; kind: 'positions' | 'quotes'; rows: number; accepted: number; setAside: number }[];
+  /** The first hundred pools that the accepted rows name. */
+  poolIds: string[];
+}
+
+export interface FeedResult {
+  accepted: number;
+  setAside: number;
+  rejections: Rejection[];
+}
+
+/** The answer of each JSON route. `{name}` is percent-encoded; see docs/api.md for the queries and bodies. */
+export interface ApiResponses {
+  'GET /api/session': Session;
+  'POST /api/session': Session;
+  'DELETE /api/session': Session;
+  'GET /api/status': PipelineStatus;
+  'GET /api/pools': { pools: Pool[] };
+  'GET /api/risk': { risk: PoolRisk[] };
+  'GET /api/pools/{poolId}': Pool;
+  'GET /api/pools/{poolId}/history': PriceHistory;
+  'GET /api/pools/{poolId}/risk': PoolRisk;
+  'GET /api/pools/{poolId}/cash-flows': PoolCashFlows;
+  'GET /api/pools/{poolId}/profile': PoolProfile;
+  'GET /api/pools/{poolId}/loans': LoanPage;
+  'GET /api/pools/{poolId}/loans/{loanId}': LoanDetail;
+  'GET /api/pools/{poolId}/settings': SettingsOfPool;
+  'PUT /api/pools/{poolId}/settings': SettingsOfPool;
+  'PATCH /api/pools/{poolId}/settings': SettingsOfPool;
+  'PUT /api/pools/{poolId}/quote': SettingsOfPool;
+  'POST /api/pools/{poolId}/what-if': WhatIf;
+  'GET /api/models': ModelList;
+  'POST /api/models': ModelList;
+  'POST /api/models/rollback': ModelList;
+  'GET /api/market': MarketStatus;
+  'POST /api/market/confirm': { confirmed: HeldObservation[] };
+  'GET /api/dead-letters': { deadLetters: DeadLetterSummary[] };
+  'POST /api/dead-letters/replay': ReplayResult;
+  'POST /api/uploads': UploadResult;
+  'POST /api/feed': FeedResult;
+}
+
+/** The live documents that GET /api/events carries, by the name of their event. */
+export interface StreamedDocuments {
+  price: Pool;
+  risk: PoolRisk;
+}
+
+/** The data of each event of GET /api/events. */
+export type StreamEvents = StreamedDocuments & {
+  /** Forget everything: every document follows. It opens a stream that cannot be resumed. */
+  reset: Record<string, never>;
+  /** The client now has the newest version of every document. Sent once a connection. */
+  synced: Record<string, never>;
+  removed: { kind: keyof StreamedDocuments; id: string };
+  /** Sent on connecting and then every 5 seconds, so silence means a lost connection. */
+  status: PipelineStatus;
+};
