@@ -1,12 +1,9 @@
 import { closeSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { messageOf, WoodheadError } from '../errors.js';
+import { csvLine } from './csv-text.js';
 import type { Rejection } from './feed.js';
 
 const HEADER = 'place,reason,row\n';
-
-/** Quoted, with an apostrophe before anything that a spreadsheet would run as a formula. */
-const cellOf = (text: string): string =>
-  `"${text.replace(/^(?=\s*[=+\-@]|[\t\r])/, "'").replaceAll('"', '""')}"`;
 
 /** Whether the path holds something other than an earlier list of rejections, such as the tape itself. */
 function holdsOtherData(path: string): boolean {
@@ -33,9 +30,7 @@ export class SetAsideFile {
   }
 
   write(rejections: readonly Rejection[]): void {
-    const lines = rejections.map(
-      ({ place, reason, text }) => `${[place, reason, text].map(cellOf).join(',')}\n`,
-    );
+    const lines = rejections.map(({ place, reason, text }) => csvLine([place, reason, text]));
     if (lines.length > 0) this.attempt(() => writeFileSync(this.file, lines.join('')));
   }
 

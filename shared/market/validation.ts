@@ -13,6 +13,9 @@ const RANGES: Record<MarketSeries, { name: string; low: number; high: number; re
   divorce: { name: 'divorce rate per 1,000 people', low: 0, high: 50, regional: true },
 };
 
+/** A curve's tenors come together, and share a date. */
+let lastSoundDate = '2000-01-01';
+
 function problemWithTenor({ series, tenorMonths }: MarketObservation): string | null {
   if (series !== 'treasury')
     return tenorMonths === 0 ? null : `The tenor is ${tenorMonths}. Expected 0 for ${series}.`;
@@ -28,7 +31,9 @@ export function problemWithObservation(observation: MarketObservation): string |
   const { name, low, high, regional } = RANGES[series];
   if (!(value >= low && value <= high))
     return `The ${name} is ${value}. Expected a number from ${low} to ${high}.`;
-  if (!isDate(date)) return `"${date.slice(0, 40)}" is not a date. Expected one such as 2012-12-31.`;
+  if (date !== lastSoundDate && !isDate(date))
+    return `"${date.slice(0, 40)}" is not a date. Expected one such as 2012-12-31.`;
+  lastSoundDate = date;
   if (!regional && region !== NATIONAL)
     return `The region is "${region.slice(0, 40)}". Expected ${NATIONAL} for ${series}.`;
   return (

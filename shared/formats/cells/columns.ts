@@ -40,6 +40,9 @@ export interface Column {
   future?: boolean;
 }
 
+/** A long list of names, written `a|b|c`. */
+export const named = (names: string): string[] => names.split('|');
+
 export type Columns = Record<string, Column>;
 
 /** One row's cells. A blank cell, or a column that the file lacks, is null. */

@@ -8,8 +8,8 @@ import { Fault, meansBlank, quoted, remembering, tidy } from './fault.js';
 /** Two-digit years fall in the century from here: unemployment is published from 1948, and loans run 40 years. */
 const CENTURY_FROM = { past: 1940, future: 1980 };
 
-/** An order that fits this share of what the best one fits stays in the running, so one typing slip decides nothing. */
-const CONTENDING_SHARE = 0.95;
+/** An order that makes this share of the dates firsts of months stays in the running in spite of a typing slip. */
+const FIRSTS_SHARE = 0.95;
 
 const ORDER_NAMES: Record<DateOrder, string> = {
   mdy: 'month first',
@@ -68,15 +68,11 @@ export class DateProfile {
 
   /** The order under which the dates are firsts of months, in a column where they usually are. */
   get likelyOrder(): DateOrder | null {
-    if (!this.column.firstOfMonth || this.open().length === 0) return null;
     const fits = this.contenders().filter((order) => {
       const months = new Set(this.open().map(({ days }) => Math.floor(days[order] / 100)));
       // A single 1/12/19 on an American tape may well be 12 January.
-      const enough = order === 'mdy' || months.size >= 3;
-      return (
-        enough &&
-        this.count(({ days }) => days[order] % 100 === 1) >= CONTENDING_SHARE * this.count(() => true)
-      );
+      const enough = order === 'mdy' || order === 'serial' || months.size >= 3;
+      return enough && this.givesFirsts(order);
     });
     return fits.length === 1 ? fits[0] : null;
   }
@@ -137,7 +133,14 @@ export class DateProfile {
 
   private contenders(): DateOrder[] {
     const fits = DATE_ORDERS.map((order) => this.count(({ days }) => days[order] !== 0));
-    return DATE_ORDERS.filter((_, i) => fits[i] >= CONTENDING_SHARE * Math.max(...fits));
+    return DATE_ORDERS.filter((_, i) => fits[i] === Math.max(...fits) || this.givesFirsts(DATE_ORDERS[i]));
+  }
+
+  /** 01/01/2020 is a first either way, and is no evidence. */
+  private givesFirsts(order: DateOrder): boolean {
+    const isTelling = ({ days }: Spelling) => days.mdy !== days.dmy || days.serial !== 0;
+    const firsts = this.count((spelling) => isTelling(spelling) && spelling.days[order] % 100 === 1);
+    return Boolean(this.column.firstOfMonth) && firsts > 0 && firsts >= FIRSTS_SHARE * this.count(isTelling);
   }
 
   /** Hardly anyone writes 19/12/01, so that order casts doubt only where it gives firsts of months and 12/19/01 cannot be meant. */

@@ -78,6 +78,7 @@ function ofNumbers([first, second, third]: string[], order: DateOrder, firstYear
 }
 
 const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
+const SLASHED_DAY = /^(\d+)\/(\d+)\/(\d+)$/;
 const TIME_OF_DAY = /(?<=\d)[t ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$/;
 
 /** The day, or the first day of the month or quarter. `order` matters only where the text leaves it open. */
@@ -85,6 +86,8 @@ export function parseDay(cell: string, order: DateOrder, firstYear: number): Day
   if (cell.length > 40) return 0;
   if (ISO_DAY.test(cell))
     return dayOf(Number(cell.slice(0, 4)), Number(cell.slice(5, 7)), Number(cell.slice(8)));
+  const slashed = SLASHED_DAY.exec(cell);
+  if (slashed) return ofNumbers(slashed.slice(1), order, firstYear);
   const text = cell
     .toLowerCase()
     .replace(TIME_OF_DAY, '')

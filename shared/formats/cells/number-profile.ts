@@ -27,17 +27,21 @@ export class NumberProfile {
   }
 
   see(cell: string, line: number): void {
-    const numeral = cell === '' ? null : numeralOf(tidy(cell));
+    if (cell === '') return;
+    const numeral =
+      plainNumber(cell) >= 0
+        ? { digits: cell, exponent: '', negative: false, percent: false }
+        : numeralOf(tidy(cell));
     if (!numeral) return;
     const shown = markShownBy(numeral);
     // No percent is in the thousands.
     if (shown && (shown.certain || this.column.kind === 'percent')) this.marks[shown.mark]++;
     else if (shown) this.doubt ??= { text: cell, line, mark: shown.mark };
     this.hasThirdDecimals ||= /\d{4}[.,]\d{3}|[.,]\d{4}/.test(numeral.digits);
-    if (this.fractionsUpTo === 0) return;
+    if (this.fractionsUpTo === 0 || numeral.percent) return;
     const value = Math.abs(valueOf(numeral, shown?.mark ?? 'point'));
     if (value > 0 && !this.column.unknown?.includes(value))
-      this.units[value <= this.fractionsUpTo && !numeral.percent ? 'fraction' : 'percent']++;
+      this.units[value <= this.fractionsUpTo ? 'fraction' : 'percent']++;
   }
 
   /** The decimal mark that the column's own cells prove. */

@@ -46,6 +46,8 @@ const GRAMMARS: Record<DecimalMark, RegExp> = {
 
 /** NaN when the separators do not fit that decimal mark. */
 export function valueOf({ digits, exponent, negative }: Numeral, mark: DecimalMark): number {
+  const plain = mark === 'point' && exponent === '' && !negative ? plainNumber(digits) : NaN;
+  if (plain >= 0) return plain;
   const match = GRAMMARS[mark].exec(digits);
   if (!match) return NaN;
   const value = Number(`${match[1].replace(/\D/g, '')}.${match[2] ?? ''}${exponent}`);

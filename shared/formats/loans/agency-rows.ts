@@ -1,17 +1,15 @@
 // What Fannie Mae's and Freddie Mac's files have in common: their fields, their codes, and the terms and report in a row.
 import type { LoanReport, LoanStatus, LoanTerms } from '../../mortgage/loan.js';
-import type { Column, Values } from '../cells/columns.js';
+import { type Column, named, type Values } from '../cells/columns.js';
 import { Fault, meansBlank, quoted, remembering } from '../cells/fault.js';
 import type { UnmodelledKind } from '../summary.js';
 import { squashed } from '../table/header.js';
-
-/** Our name, the short names of the agencies' import scripts, and the names in their glossaries. */
-const named = (names: string) => names.split('|');
 
 const PERCENT = { kind: 'percent', unit: 'percent' } as const;
 const MONTH = { kind: 'month', firstOfMonth: true, usualOrder: 'mdy' } as const;
 const SCORE = { kind: 'number', unknown: [0, 9999] } as const;
 
+/** Each under our name, the short names of the agencies' import scripts, and the names in their glossaries. */
 export const AGENCY_COLUMNS = {
   loanId: {
     kind: 'text',
@@ -87,7 +85,7 @@ const STATUS_BY_EXIT_CODE = new Map<number, LoanStatus>([
   ...[6, 16, 96].map((code) => [code, 'removed'] as const),
 ]);
 
-const statusOf = remembering((code): LoanStatus | Fault => {
+export const statusOfExitCode = remembering((code): LoanStatus | Fault => {
   if (meansBlank(code)) return 'active';
   return (
     STATUS_BY_EXIT_CODE.get(Number(code)) ??
@@ -150,7 +148,7 @@ function maturityOf({ maturity, modified, month, remainingTerm }: AgencyValues) 
 
 /** Only the zero-balance code ends a loan: a balance of zero is masked, and an exit row's balance need not be zero. */
 export function agencyReport(values: AgencyValues): LoanReport | Fault {
-  const status = values.exitCode === null ? 'active' : statusOf(values.exitCode);
+  const status = values.exitCode === null ? 'active' : statusOfExitCode(values.exitCode);
   if (typeof status === 'object') return status;
   const delinquency = values.delinquency === null ? null : delinquencyOf(values.delinquency);
   if (delinquency instanceof Fault) return delinquency;

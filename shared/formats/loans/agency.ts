@@ -26,6 +26,9 @@ const SAMPLED_ROWS = 60;
 const columnsOf = ({ positions }: AgencyLayout) =>
   Object.fromEntries(Object.keys(positions).map((key) => [key, AGENCY_COLUMNS[key as AgencyKey]]));
 
+const hasEveryField = ({ indexes }: Placement, { positions, recent }: AgencyLayout): boolean =>
+  Object.keys(positions).every((key) => indexes.has(key) || recent.includes(key as AgencyKey));
+
 function byPosition(head: Head, known: AgencyLayout, shift: number): AgencyMatch | null {
   const signature = Object.entries(known.signature).map(
     ([at, pattern]) => [Number(at) - 1 + shift, pattern] as const,
@@ -54,14 +57,14 @@ function byPosition(head: Head, known: AgencyLayout, shift: number): AgencyMatch
   const positions = Object.entries(layout.positions).map(([key, at]) => [key, at - 1 + shift] as const);
   const free = positions.filter(([, index]) => index >= 0 && ![...byName.values()].includes(index));
   const placement = { header, firstLine: top[start].line, indexes: new Map([...free, ...byName]) };
+  if (!hasEveryField(placement, layout)) return null;
   return { layout, columns: AGENCY_COLUMNS, placement, fitsAnyway: fits };
 }
 
 function byHeader(head: Head, layout: AgencyLayout): AgencyMatch | null {
   const placement = findHeader(head, columnsOf(layout));
-  const has = (found: Placement, key: string) =>
-    found.indexes.has(key) || layout.recent.includes(key as AgencyKey);
-  if (!placement?.header || !Object.keys(layout.positions).every((key) => has(placement, key))) return null;
+
+  if (!placement?.header || !hasEveryField(placement, layout)) return null;
   if (layout.pair?.role !== 'origination') return { layout, columns: AGENCY_COLUMNS, placement };
   // The agencies name their origination fields alike, and so may a tape; the id's header tells whose file it is.
   const isFreddie = /id_loan|seq/i.test(placement.header.cells[placement.indexes.get('loanId') ?? 0]);

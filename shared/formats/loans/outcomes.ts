@@ -4,7 +4,7 @@ import { Fault } from '../cells/fault.js';
 import type { Table } from '../table/table.js';
 import { IdSet } from './id-set.js';
 import type { TAPE_COLUMNS } from './tape-columns.js';
-import type { TapeRules } from './tape-rows.js';
+import { statedStatus, type TapeRules } from './tape-rows.js';
 
 type Tape = Table<typeof TAPE_COLUMNS>;
 
@@ -22,7 +22,7 @@ async function exitsSpreadFromStart(table: Tape, rules: TapeRules): Promise<bool
   const watched = new Set<string | null>();
   let [firstExit, lastReport, firstPayments, count]: Month[] = [Infinity, 0, 0, 0];
   for await (const reads of table
-    .only('loanId', 'firstPayment', 'origination', 'reportMonth', 'exitMonth', 'status')
+    .only('loanId', 'firstPayment', 'origination', 'reportMonth', 'exitMonth', 'exitCode', 'status')
     .read((values) => values)) {
     for (const { result: row } of reads) {
       if (row instanceof Fault) continue;
@@ -30,7 +30,7 @@ async function exitsSpreadFromStart(table: Tape, rules: TapeRules): Promise<bool
       if (watched.size < WATCHED_LOANS) watched.add(row.loanId);
       const [month, start] = [row.reportMonth ?? rules.tapeMonth, row.firstPayment ?? row.origination];
       if (month === null || start === null) continue;
-      const stated = row.status === null ? null : rules.readStatus(row.status);
+      const stated = statedStatus(row, rules);
       if (stated && !(stated instanceof Fault) && stated.status !== 'active')
         firstExit = Math.min(firstExit, row.exitMonth ?? month);
       lastReport = Math.max(lastReport, month);
@@ -54,7 +54,8 @@ async function hasOneRowALoan(table: Tape): Promise<boolean> {
 
 export async function isOneOutcomeALoan(table: Tape, rules: TapeRules): Promise<boolean> {
   const { has } = rules;
-  if (!has.has('status') || has.has('observedFrom') || !(has.has('reportMonth') || has.has('exitMonth')))
-    return false;
+  const hasDatedExits =
+    (has.has('status') || has.has('exitCode')) && (has.has('reportMonth') || has.has('exitMonth'));
+  if (!hasDatedExits || has.has('observedFrom')) return false;
   return (await exitsSpreadFromStart(table, rules)) && hasOneRowALoan(table);
 }

@@ -1,7 +1,5 @@
 // Our tape's columns, each under our name and then in servicers' usual words. A header goes to the first column that names it.
-import type { Column, Values } from '../cells/columns.js';
-
-const named = (names: string) => names.split('|');
+import { type Column, named, type Values } from '../cells/columns.js';
 
 const SCORE = { kind: 'number', unknown: [0, 999, 9999, -1] } as const;
 
@@ -98,10 +96,11 @@ export const TAPE_COLUMNS = {
       'status|loan status|current status|current loan status|payment status|performance status|account status|mba status',
     ),
   },
+  exitCode: { kind: 'text', names: named('zero_balance_code|cd_zero_bal') },
   exitMonth: {
     kind: 'month',
     names: named(
-      'exit_month|exit date|payoff date|paid off date|pif date|liquidation date|termination date|zero balance date',
+      'exit_month|exit date|payoff date|paid off date|pif date|liquidation date|termination date|zero balance date|zero balance effective date',
     ),
   },
   balance: {
@@ -221,6 +220,7 @@ export const DATED_KEYS: readonly TapeKey[] = [
   'forbearance',
   'foreclosure',
   'reo',
+  'exitCode',
   'exitMonth',
 ];
 

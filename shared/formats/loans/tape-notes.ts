@@ -9,7 +9,7 @@ import type { TapeRules } from './tape-rows.js';
 /** A header that we did not understand, but that may hold something whose absence changes a price. */
 const HINTS: [keys: readonly TapeKey[], hint: RegExp][] = [
   [['balance'], /^(?!.*(orig|escrow|suspense|defer|advance)).*(bal|upb)/i],
-  [['status'], /stat(us|\b|_)|zero.?bal|paid.?off|payoff|prepaid/i],
+  [['status', 'exitCode'], /stat(us|\b|_)|zero.?bal|paid.?off|payoff|prepaid|default/i],
   [
     ['delinquency', 'daysDelinquent', 'nextDue', 'status'],
     /delinq|dlq|past.?due|next.?(pay|due)|paid.?(to|thr)/i,

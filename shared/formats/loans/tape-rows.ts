@@ -2,6 +2,7 @@
 import type { Month } from '../../mortgage/calendar.js';
 import { type LoanReport, type LoanTerms, maturityMonthOf, type Workout } from '../../mortgage/loan.js';
 import { Fault } from '../cells/fault.js';
+import { statusOfExitCode } from './agency-rows.js';
 import { meaning, type statusReader, type StatusMeaning } from './status-words.js';
 import { DATED_KEYS, NEEDED_TERMS, type TapeKey, type TapeValues } from './tape-columns.js';
 
@@ -80,9 +81,19 @@ function flaggedWorkout({ reo, foreclosure, forbearance }: TapeValues): Workout 
   return reo ? 'reo' : foreclosure ? 'foreclosure' : forbearance ? 'forbearance' : null;
 }
 
+/** An extract of an agency's file keeps the zero-balance code, which outranks any word. */
+export function statedStatus(
+  { exitCode, status }: Pick<TapeValues, 'exitCode' | 'status'>,
+  rules: TapeRules,
+): StatusMeaning | null | Fault {
+  const coded = exitCode === null ? 'active' : statusOfExitCode(exitCode);
+  if (coded !== 'active') return coded instanceof Fault ? coded : meaning({ status: coded });
+  return status === null ? null : rules.readStatus(status);
+}
+
 /** All that the status, delinquency and workout columns say together. */
 function standingOf(values: TapeValues, rules: TapeRules): StatusMeaning | Fault {
-  const status = (values.status === null ? null : rules.readStatus(values.status)) ?? NOTHING_STATED;
+  const status = statedStatus(values, rules) ?? NOTHING_STATED;
   const late =
     (values.delinquency === null ? null : rules.readDelinquency(values.delinquency)) ?? NOTHING_STATED;
   const workout = (values.workout === null ? null : rules.readWorkout(values.workout)) ?? NOTHING_STATED;

@@ -19,7 +19,7 @@ export interface Bytes {
   path: string | null;
   /** The size of the file on disk that holds them. */
   packedSize: number;
-  chunks(): AsyncIterable<Buffer>;
+  chunks(): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
 export function fileBytes(path: string, fileName: string, packedSize: number, label = path): Bytes {

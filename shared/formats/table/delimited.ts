@@ -6,6 +6,8 @@ import { Decoder, LineCutter } from './text.js';
 
 const SEPARATORS: Record<string, string> = { '\t': 'tab', '|': 'pipe', ';': 'semicolon', ',': 'comma' };
 
+const SNIFFED_LINES = 120;
+
 /** A quote that has not closed after this many lines was a stray one. */
 const MAX_LINES_IN_A_ROW = 50;
 
@@ -47,9 +49,9 @@ const splitLine = (line: string, separator: string) => splitQuoted(line, separat
 
 /** The separator that most lines have most of. Commas count half, since they also occur in numbers and names. */
 function separatorOf(lines: readonly string[]): string {
-  const declared = /^"?sep=(.)"?$/i.exec(lines[0].trim() || lines[0])?.[1];
+  const declared = /^"?sep=(.)"?$/i.exec(lines[0].replace('\ufeff', ''))?.[1];
   if (declared && declared in SEPARATORS) return declared;
-  const unquoted = lines.slice(0, 200).map((line) => line.replace(/"[^"]*"/g, ''));
+  const unquoted = lines.map((line) => line.replace(/"[^"]*"/g, ''));
   const score = (separator: string) => {
     const counts = unquoted.map((line) => line.split(separator).length - 1).filter((count) => count > 0);
     const median = counts.sort((a, b) => a - b)[counts.length >> 1] ?? 0;
@@ -60,8 +62,8 @@ function separatorOf(lines: readonly string[]): string {
 
 class RowSplitter {
   private waiting: string[] = [];
-  /** Lines already made into rows. */
-  linesDone = 0;
+  private linesDone = 0;
+  private width = 0;
 
   constructor(
     private readonly label: string,
@@ -73,11 +75,12 @@ class RowSplitter {
     const rows: RawRow[] = [];
     let at = 0;
     while (at < lines.length) {
-      const [text, line] = [lines[at], this.linesDone + at + 1];
+      const text = lines[at];
+      const line = this.linesDone + at + 1;
       if (text.length > LIMITS.lineCharacters) throw this.tooLong(line);
       const quoted = text.includes('"') ? this.quotedRow(lines, at, isLast) : undefined;
       if (quoted === null) break;
-      const cells = quoted?.cells ?? text.split(this.separator);
+      const cells = quoted?.cells ?? this.splitPlain(text);
       if (cells.length > LIMITS.columns)
         throw overLimit(`${this.label} line ${line}`, 'columns', LIMITS.columns);
       if (!isBlankRow(cells)) rows.push({ line, cells, text: quoted?.text ?? text });
@@ -90,6 +93,22 @@ class RowSplitter {
 
   tooLong(line = this.linesDone + this.waiting.length + 1): Error {
     return overLimit(`${this.label} line ${line}`, 'characters', LIMITS.lineCharacters);
+  }
+
+  /** Twice as fast as `String.split`, since a row is nearly always as wide as the one before. */
+  private splitPlain(text: string): string[] {
+    const separator = this.separator.charCodeAt(0);
+    const cells = new Array<string>(this.width);
+    let count = 0;
+    let start = 0;
+    for (let at = 0; at < text.length; at++) {
+      if (text.charCodeAt(at) !== separator) continue;
+      cells[count++] = at === start ? '' : text.slice(start, at);
+      start = at + 1;
+    }
+    cells[count++] = text.slice(start);
+    if (count !== this.width) cells.length = this.width = count;
+    return cells;
   }
 
   /** Null when the row needs lines that have yet to be read. */
@@ -135,7 +154,7 @@ export function delimitedGrid(
   const sample = sniffer.decode(start) + sniffer.decode(null);
   if (isBinary(sample)) return { label, reason: 'It is not text, a workbook, Parquet, zip or gzip.' };
   if (/^\s*[[{<].{4096}/.test(sample)) return { label, reason: 'It is JSON or XML, not a table.' };
-  const separator = separatorOf(new LineCutter().cut(sample, true));
+  const separator = separatorOf(sample.split(/\r\n?|\n/, SNIFFED_LINES));
 
   async function* rows(): AsyncGenerator<RawRow[]> {
     const [decoder, cutter, splitter] = [
@@ -155,6 +174,14 @@ export function delimitedGrid(
     for await (const chunk of bytes.chunks()) yield take(chunk);
     yield take(null);
   }
-  const grid: Grid = { label, name, format: '', typed: false, guessedCodePage: false, rows };
+  const grid: Grid = {
+    label,
+    name,
+    format: '',
+    typed: false,
+    hasStoredNumbers: false,
+    guessedCodePage: false,
+    rows,
+  };
   return grid;
 }

@@ -30,8 +30,10 @@ export interface Grid {
   /** The file's name without folder or extension. */
   name: string;
   format: string;
-  /** Whether cells were stored as such, so that none can be out of place and numbers have decimal points. */
+  /** Whether cells were stored as such, so that none can be out of place. */
   typed: boolean;
+  /** Whether `1.234` can only be a stored number. It is cleared when the like is met as text. */
+  hasStoredNumbers: boolean;
   /** Set once some text has been read in a code page that nobody named. */
   guessedCodePage: boolean;
   /** The rows that are not empty, in bounded slices. Each call starts again from the top. */
@@ -44,6 +46,11 @@ export interface Stray {
   reason: string;
   /** A tape that lacks a column is an error in a folder too: skipping it would leave loans out. */
   error?: WoodheadError;
+}
+
+export function noteStoredText(grid: Grid, text: string): string {
+  if (/^\W{0,3}\d{1,3}[.,]\d{3}\W{0,3}$/.test(text)) grid.hasStoredNumbers = false;
+  return text;
 }
 
 export const isBlankRow = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');

@@ -77,8 +77,10 @@ export class Sources {
       const { parquetGrid } = await import('./parquet.js');
       return [await parquetGrid(await this.workspace.pathTo(bytes), label, name)];
     }
+    // A market folder is dozens of small files, each of which is passed over three times.
+    const text = start.length < SNIFFED_BYTES ? { ...bytes, chunks: () => [start] } : bytes;
     const reason = UNSUPPORTED.find(([known]) => known === signature)?.[1];
-    return [reason ? { label, reason } : delimitedGrid(bytes, name, start, this.options.encoding)];
+    return [reason ? { label, reason } : delimitedGrid(text, name, start, this.options.encoding)];
   }
 
   private async inArchive(bytes: Bytes, name: string, depth: number): Promise<Found[]> {

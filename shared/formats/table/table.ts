@@ -68,7 +68,8 @@ export class Table<C extends Columns> {
   readonly notes = new Set<string>();
   /** The first lines that were passed over as totals, repeated headers or a footer. */
   passedOver: number[] = [];
-  private readonly blankRow: Record<string, Cell>;
+  private readonly lastCells: (string | null)[];
+  private readonly lastValues: Record<string, Cell>;
 
   private constructor(
     readonly grid: Grid,
@@ -77,7 +78,8 @@ export class Table<C extends Columns> {
     private readonly readers: readonly CellReader[],
     private readonly framing: Framing,
   ) {
-    this.blankRow = Object.fromEntries(Object.keys(layout.columns).map((key) => [key, null]));
+    this.lastCells = columns.map(() => null);
+    this.lastValues = Object.fromEntries(Object.keys(layout.columns).map((key) => [key, null]));
     const assumption = readers.find((reader) => reader.assumption)?.assumption;
     if (assumption) this.notes.add(assumption);
   }
@@ -94,7 +96,7 @@ export class Table<C extends Columns> {
     ];
     const profile = await profileOf(grid, columns, framing);
     const placeAt = (line: number) => placeOf(grid, { line, cells: [], text: null });
-    const decimal = options.decimal ?? (grid.typed ? 'point' : undefined);
+    const decimal = grid.hasStoredNumbers ? 'point' : options.decimal;
     return new Table(grid, layout, columns, profile.readers(placeAt, { ...options, decimal }), framing);
   }
 
@@ -178,19 +180,22 @@ export class Table<C extends Columns> {
       .filter(Boolean);
   }
 
+  /** Most cells repeat the one above, so only those that differ are read again. */
   private valuesOf(cells: readonly string[]): Values<C> | Fault {
-    const values = { ...this.blankRow };
-    const { columns, readers } = this;
+    const { columns, lastCells, lastValues } = this;
     for (let i = 0; i < columns.length; i++) {
       const { key, index, column } = columns[i];
-      const value = readers[i].read(cells[index] ?? '');
-      if (value === null) {
-        if (column.required) return blankCell(key, column.names[0]);
-      } else if (typeof value === 'object') return new Fault(value.reason, key);
-      else values[key] = value;
+      const cell = index < cells.length ? cells[index] : '';
+      if (cell === lastCells[i]) continue;
+      const value = this.readers[i].read(cell);
+      if (value === null && column.required)
+        return new Fault(`The cell has no value. Every row needs its ${column.names[0]}.`, key);
+      if (value !== null && typeof value === 'object') return new Fault(value.reason, key);
       if (typeof value === 'string') this.noteCodePage(value);
+      lastCells[i] = cell;
+      lastValues[key] = value;
     }
-    return values as Values<C>;
+    return { ...lastValues } as Values<C>;
   }
 
   private noteCodePage(text: string): void {
@@ -200,6 +205,3 @@ export class Table<C extends Columns> {
       );
   }
 }
-
-const blankCell = (key: string, name: string): Fault =>
-  new Fault(`The cell has no value. Every row needs its ${name}.`, key);

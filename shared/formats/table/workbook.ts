@@ -1,7 +1,7 @@
 // The worksheets of an .xlsx workbook (ECMA-376 SpreadsheetML), streamed, with each cell as the text a person sees.
 import { dayOfSerial, formatDay } from '../cells/dates.js';
 import type { Bytes } from './bytes.js';
-import { type Grid, isBlankRow, LIMITS, overLimit, type RawRow, type Stray } from './grid.js';
+import { type Grid, isBlankRow, LIMITS, noteStoredText, overLimit, type RawRow, type Stray } from './grid.js';
 import { readXml, scanXml } from './xml.js';
 
 type Parts = ReadonlyMap<string, Bytes>;
@@ -71,20 +71,25 @@ function columnOf(reference: string): number {
   return column - 1;
 }
 
-function cellText({ t: type, s: style }: Record<string, string>, value: string, workbook: Workbook): string {
-  if (type === 's') return workbook.strings[Number(value)] ?? '#REF!';
+function cellText(
+  { t: type, s: style }: Record<string, string>,
+  value: string,
+  workbook: Workbook,
+  grid: Grid,
+): string {
+  if (type === 's') return noteStoredText(grid, workbook.strings[Number(value)] ?? '#REF!');
   if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
-  if (type !== undefined && type !== 'n') return value;
+  if (type !== undefined && type !== 'n') return noteStoredText(grid, value);
   return (workbook.styles[Number(style ?? 0)] ?? plain)(Number(value));
 }
 
-async function* rowsOf(sheet: Bytes, label: string, workbook: Workbook): AsyncGenerator<RawRow[]> {
+async function* rowsOf(sheet: Bytes, grid: Grid, workbook: Workbook): AsyncGenerator<RawRow[]> {
   const rows: RawRow[] = [];
   let cells: string[] = [];
   let cell: Record<string, string> = {};
   let [line, column, value, hasFormula] = [0, -1, '', false];
   const put = (text: string) => {
-    if (column >= LIMITS.columns) throw overLimit(`${label} row ${line}`, 'columns', LIMITS.columns);
+    if (column >= LIMITS.columns) throw overLimit(`${grid.label} row ${line}`, 'columns', LIMITS.columns);
     while (cells.length < column) cells.push('');
     cells[column] = text;
   };
@@ -98,7 +103,7 @@ async function* rowsOf(sheet: Bytes, label: string, workbook: Workbook): AsyncGe
     close(name, text) {
       if (name === 'v' || name === 't') value += text;
       else if (name === 'f') hasFormula = true;
-      else if (name === 'c' && value !== '') put(cellText(cell, value, workbook));
+      else if (name === 'c' && value !== '') put(cellText(cell, value, workbook, grid));
       else if (name === 'c' && hasFormula && cell.t !== 'str') put('#UNCALCULATED');
       else if (name === 'row' && !isBlankRow(cells)) rows.push({ line, cells, text: null });
     },
@@ -153,13 +158,15 @@ export async function sheetsOf(
     const label = sheets.length > 1 ? `${path} [${title}]` : path;
     if (hidden && named.length === 0)
       return { label, reason: 'The sheet is hidden. Name it with --sheet to read it.' };
-    return {
+    const grid: Grid = {
       label,
       name,
       format: 'xlsx workbook',
       typed: true,
+      hasStoredNumbers: true,
       guessedCodePage: false,
-      rows: () => rowsOf(part, label, workbook),
+      rows: () => rowsOf(part, grid, workbook),
     };
+    return grid;
   });
 }
