@@ -15,7 +15,7 @@ const MATHEMATICS = [
   'capital',
 ];
 const ADAPTERS = ['formats', 'messaging', 'storage', 'telemetry', 'workers'];
-const SERVICES = ['feeder', 'tracker', 'pricer', 'publisher', 'gateway', 'cli'];
+const SERVICES = ['feeder', 'tracker', 'pricer', 'publisher', 'monitor', 'gateway', 'cli'];
 
 const forbid = (files, patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const noServices = { regex: '/services/', message: 'The library does not import services.' };

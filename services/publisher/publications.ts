@@ -5,6 +5,8 @@ import type { LiveDocument } from '../../shared/storage/live-store.js';
 
 export interface Publication<Value> {
   topic: Topic<Value>;
+  /** For a second publication of one topic. */
+  group?: string;
   /** How many versions of each document are kept. */
   historyLimit: number;
   documentsOf(value: Value): LiveDocument[];
@@ -29,5 +31,39 @@ export const PUBLICATIONS = [
     topic: TOPICS.poolRisk,
     historyLimit: 0,
     documentsOf: (risk) => [{ kind: 'risk', id: risk.poolId, version: risk.priceVersion, value: risk }],
+  }),
+  publication({
+    topic: TOPICS.poolExits,
+    historyLimit: 0,
+    documentsOf: (exits) => [
+      { kind: 'exits', id: exits.poolId, version: exits.version, value: exits.loanCount > 0 ? exits : null },
+    ],
+  }),
+  publication({
+    topic: TOPICS.books,
+    historyLimit: 500,
+    documentsOf: ({ positions, ...book }) => [
+      { kind: 'book', id: book.bookId, version: book.version, value: positions.length > 0 ? book : null },
+    ],
+  }),
+  publication({
+    topic: TOPICS.books,
+    group: 'publisher-book-positions',
+    historyLimit: 0,
+    documentsOf: (book) => [
+      {
+        kind: 'book-positions',
+        id: book.bookId,
+        version: book.version,
+        value: book.positions.length > 0 ? book : null,
+      },
+    ],
+  }),
+  publication({
+    topic: TOPICS.alerts,
+    historyLimit: 0,
+    documentsOf: (alert) => [
+      { kind: 'alert', id: alert.id, version: alert.version, value: alert.archived ? null : alert },
+    ],
   }),
 ];

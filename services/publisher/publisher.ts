@@ -130,9 +130,9 @@ export async function startPublisher(context: ServiceContext, live: LiveStore): 
   const { telemetry, log } = context;
   const copies = PUBLICATIONS.map((publication) => new TopicCopy(context, live, publication));
   const consumers = await Promise.all(
-    PUBLICATIONS.map(({ topic }, i) =>
+    PUBLICATIONS.map(({ topic, group }, i) =>
       joinGroup(context, {
-        group: `publisher-${topic.name}`,
+        group: group ?? `publisher-${topic.name}`,
         topic: topic.name,
         onAssigned: (assignment) => copies[i].take(assignment),
         onRevoked: (partition) => copies[i].release(partition),

@@ -9,7 +9,7 @@ export interface ExitCount {
 }
 
 export interface QuarterExits {
-  /** Such as `2024-Q3`. */
+  /** Such as `2024Q3`. */
   quarter: string;
   atRisk: number;
   /** False while too many loans have yet to report for it. Exits are known first, so its actual rates run high. */

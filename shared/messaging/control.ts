@@ -56,11 +56,15 @@ const CONFIRM = z
   })
   .partial();
 
-function checked<Schema extends z.ZodType>(schema: Schema, request: unknown): z.output<Schema> {
+export function checked<Schema extends z.ZodType>(
+  schema: Schema,
+  request: unknown,
+  what = 'The request',
+): z.output<Schema> {
   const result = schema.safeParse(request);
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;
-  throw new WoodheadError('usage', `${['The request', ...path].join(', ')}: ${message}.`);
+  throw new WoodheadError('usage', `${[what, ...path].join(', ')}: ${message}.`);
 }
 
 const summaryOf = ({ model, version, publishedAtMs }: PublishedModel): ModelSummary => ({

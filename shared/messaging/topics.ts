@@ -1,5 +1,8 @@
 // Every topic. To add one: write its schema in schemas/ and its shape in records/, and list it here.
+import { noticeIdOf } from '../alerts/identity.js';
 import { seriesKey } from '../market/view.js';
+import { positionKey } from '../portfolio/position.js';
+import { ALERT, ALERT_ACTION, ALERT_RULE, MONITOR_STATE, POOL_EXITS } from './records/alert.js';
 import { DEAD_LETTER } from './records/dead-letter.js';
 import { LOAN_EVENT } from './records/loan-event.js';
 import { LOAN_STATE } from './records/loan-state.js';
@@ -7,6 +10,7 @@ import { MARKET_OBSERVATION } from './records/market-observation.js';
 import { MODEL_CHANGE } from './records/model-change.js';
 import { POOL_PRICE, POOL_RISK } from './records/pool-price.js';
 import { POOL_SETTING } from './records/pool-setting.js';
+import { BOOK, POSITION } from './records/position.js';
 import { defineTopic, type Topic } from './records/topic.js';
 
 /** For topics that others write: any record that the broker takes then fits in a dead letter. */
@@ -64,6 +68,58 @@ export const TOPICS = {
     record: POOL_RISK,
     retention: 'compacted',
     keyOf: ({ poolId }) => poolId,
+  }),
+  poolExits: defineTopic({
+    name: 'pool-exits',
+    record: POOL_EXITS,
+    retention: 'compacted',
+    keyOf: ({ poolId }) => poolId,
+  }),
+  /** Not compacted, for the same reason as the market. Whichever monitor holds its one partition leads. */
+  positions: defineTopic({
+    name: 'positions',
+    record: POSITION,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'forever',
+    ordered: true,
+    keyOf: positionKey,
+  }),
+  books: defineTopic({
+    name: 'books',
+    record: BOOK,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ bookId }) => bookId,
+  }),
+  alertRules: defineTopic({
+    name: 'alert-rules',
+    record: ALERT_RULE,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ id }) => id,
+  }),
+  alertActions: defineTopic({
+    name: 'alert-actions',
+    record: ALERT_ACTION,
+    maxRecordBytes: INPUT_RECORD_BYTES,
+    retention: 'forever',
+    ordered: true,
+    keyOf: ({ acknowledge, raise }) => (raise ? noticeIdOf(raise) : (acknowledge?.alertId ?? '')),
+  }),
+  alerts: defineTopic({
+    name: 'alerts',
+    record: ALERT,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ id }) => id,
+  }),
+  monitorState: defineTopic({
+    name: 'monitor-state',
+    record: MONITOR_STATE,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: ({ key }) => key,
   }),
   deadLetters: defineTopic({
     name: 'dead-letters',

@@ -97,9 +97,5 @@ export type BookRecord = BookValuation & Published;
 /** The live document `book`, by book id, with a history. */
 export type BookDocument = BookTotals & Published;
 
-/** The live document `book-positions`, by book id, of the same version as the book's. */
-export interface BookPositionsDocument {
-  bookId: string;
-  version: number;
-  positions: PositionValue[];
-}
+/** The live document `book-positions`, by book id: the totals again, with the positions that make them up. */
+export type BookPositionsDocument = BookRecord;

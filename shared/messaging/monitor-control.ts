@@ -1,0 +1,184 @@
+import { z } from 'zod';
+import type { Alert } from '../alerts/alert.js';
+import { noticeIdOf } from '../alerts/identity.js';
+import { DEFAULT_RULES, RuleBook } from '../alerts/rules.js';
+import { WoodheadError } from '../errors.js';
+import type { Rejection } from '../formats/feed.js';
+import { nextRevision } from '../formats/revision.js';
+import type { BookDocument, BookPositionsDocument, BookRecord } from '../portfolio/results.js';
+import { isStorableId } from '../storage/live-documents.js';
+import type { LiveStore } from '../storage/live-store.js';
+import { DEFAULT_SETTINGS, parseSettings, partialSettingsSchema } from '../valuation/settings.js';
+import { checked } from './control.js';
+import { MONITOR_REQUESTS, type MonitorControl, type Receipt, type RuleList } from './monitor-requests.js';
+import { letterForRow } from './records/dead-letter.js';
+import { type PoolSetting, settingRecords } from './records/pool-setting.js';
+import type { RecordBus } from './records/record-bus.js';
+import type { Topic } from './records/topic.js';
+import type { Reference } from './reference.js';
+import { TOPICS } from './topics.js';
+
+const REJECTIONS_LISTED = 100;
+const MAX_RULES = 5000;
+
+const QUOTE = z.strictObject({
+  poolId: MONITOR_REQUESTS.settings.shape.poolId,
+  price: partialSettingsSchema.shape.quote.unwrap(),
+});
+
+function quoteFrom(item: unknown): PoolSetting {
+  const { poolId, price } = checked(QUOTE, item, 'The quote');
+  return { poolId, name: 'quote', value: price ?? undefined };
+}
+
+/** Within one request, as within one file, the later of two statements holds. */
+function positionFrom(item: unknown) {
+  const isUnranked =
+    typeof item === 'object' && item !== null && ((item as { revision?: unknown }).revision ?? null) === null;
+  return TOPICS.positions.codec.fromJson(
+    isUnranked ? { ...item, revision: nextRevision() } : item,
+    Date.now(),
+  );
+}
+
+/** Sends through the topics and reads from the live store, so it reaches the monitor wherever that runs. */
+export class BusMonitorControl implements MonitorControl {
+  constructor(
+    private readonly records: RecordBus,
+    private readonly live: () => Promise<LiveStore>,
+    private readonly reference: () => Promise<Reference>,
+  ) {}
+
+  async sendPositions(request: unknown): Promise<Receipt> {
+    const { positions } = checked(MONITOR_REQUESTS.positions, request);
+    return this.sendEach(TOPICS.positions, 'positions', positions, positionFrom);
+  }
+
+  async sendQuotes(request: unknown): Promise<Receipt> {
+    return this.sendEach(
+      TOPICS.poolSettings,
+      'quotes',
+      checked(MONITOR_REQUESTS.quotes, request).quotes,
+      quoteFrom,
+    );
+  }
+
+  async sendSettings(request: unknown) {
+    const { poolId, settings, reset } = checked(MONITOR_REQUESTS.settings, request);
+    const unknown = reset.find((name) => !Object.hasOwn(DEFAULT_SETTINGS, name));
+    if (unknown !== undefined) {
+      const known = Object.keys(DEFAULT_SETTINGS).join(', ');
+      throw new WoodheadError(
+        'usage',
+        `The request, reset: "${unknown}" is not a setting. Expected one of ${known}.`,
+      );
+    }
+    const resets = Object.fromEntries(reset.map((name) => [name, undefined]));
+    const changes = { ...resets, ...parseSettings(settings, 'The request, settings') };
+    await this.records.publish(TOPICS.poolSettings, settingRecords(poolId, changes));
+    const reference = await this.reference();
+    await reference.settled();
+    return { poolId, settings: reference.data.settings.get(poolId) ?? {} };
+  }
+
+  async listRules(): Promise<RuleList> {
+    const book = await this.ruleBook();
+    return { rules: book.rules.map((rule) => ({ ...rule, isDefault: !book.isOwn(rule.id) })) };
+  }
+
+  async changeRules(request: unknown): Promise<RuleList> {
+    const { rules, remove } = checked(MONITOR_REQUESTS.rules, request);
+    const book = await this.ruleBook();
+    for (const id of remove.filter((id) => !book.isOwn(id))) {
+      const cause = DEFAULT_RULES.some((rule) => rule.id === id)
+        ? 'is a default, which cannot be removed. Send it with "enabled": false'
+        : 'does not exist. See `woodhead alerts rules`';
+      throw new WoodheadError('usage', `The rule "${id}" ${cause}.`);
+    }
+    const changes = [
+      ...remove.map((id) => ({ id, rule: null })),
+      ...rules.map((rule) => ({ id: rule.id, rule })),
+    ];
+    for (const change of changes) book.apply(change);
+    if (rules.length > 0 && book.rules.length > MAX_RULES)
+      throw new WoodheadError(
+        'usage',
+        `That would make more than ${MAX_RULES} rules. Remove some, or leave a rule's target out to cover every pool.`,
+      );
+    await this.records.publish(TOPICS.alertRules, changes);
+    return this.listRules();
+  }
+
+  async acknowledge(request: unknown): Promise<{ acknowledged: string[] }> {
+    const { ids, by, note } = checked(MONITOR_REQUESTS.acknowledgement, request);
+    const live = await this.live();
+    const alerts = await Promise.all(ids.map((id) => isStorableId(id) && live.get('alert', id)));
+    const unknown = ids.find((_, i) => !alerts[i]);
+    if (unknown !== undefined)
+      throw new WoodheadError('usage', `There is no alert "${unknown}". See \`woodhead alerts\`.`);
+    const acknowledgement = { by, note, atMs: Date.now() };
+    await this.records.publish(
+      TOPICS.alertActions,
+      ids.map((alertId) => ({ acknowledge: { alertId, acknowledgement }, raise: null })),
+    );
+    return { acknowledged: ids };
+  }
+
+  async raise(request: unknown): Promise<{ id: string }> {
+    const notice = checked(MONITOR_REQUESTS.notice, request);
+    await this.records.publish(TOPICS.alertActions, [{ acknowledge: null, raise: notice }]);
+    return { id: noticeIdOf(notice) };
+  }
+
+  async listBooks(): Promise<{ books: BookDocument[] }> {
+    return { books: await this.list<BookDocument>('book') };
+  }
+
+  async getBook(bookId: string): Promise<BookRecord | null> {
+    if (!isStorableId(bookId)) return null;
+    const held = await (await this.live()).get<BookPositionsDocument>('book-positions', bookId);
+    return held?.value ?? null;
+  }
+
+  async listAlerts(): Promise<{ alerts: Alert[] }> {
+    const isOver = ({ status }: Alert) => Number(status === 'resolved');
+    const alerts = await this.list<Alert>('alert');
+    return { alerts: alerts.sort((a, b) => isOver(a) - isOver(b) || b.firedAtMs - a.firedAtMs) };
+  }
+
+  private async list<Value>(kind: string): Promise<Value[]> {
+    return (await (await this.live()).list<Value>(kind)).map(({ value }) => value);
+  }
+
+  private async ruleBook(): Promise<RuleBook> {
+    const book = new RuleBook();
+    for await (const received of this.records.readAll(TOPICS.alertRules))
+      for (const { value } of received) book.apply(value);
+    return book;
+  }
+
+  private async sendEach<Value>(
+    topic: Topic<Value>,
+    field: string,
+    items: unknown[],
+    read: (item: unknown) => Value,
+  ): Promise<Receipt> {
+    const rejections: Rejection[] = [];
+    const values = items.flatMap((item, index) => {
+      try {
+        return [read(item)];
+      } catch (error) {
+        if (!(error instanceof WoodheadError)) throw error;
+        rejections.push({ place: `${field}[${index}]`, reason: error.message, text: JSON.stringify(item) });
+        return [];
+      }
+    });
+    await this.records.publish(topic, values);
+    await this.records.setAside(rejections.map((rejection) => letterForRow(rejection, Date.now())));
+    return {
+      accepted: values.length,
+      setAside: rejections.length,
+      rejections: rejections.slice(0, REJECTIONS_LISTED),
+    };
+  }
+}

@@ -1,0 +1,17 @@
+import { type Position, problemWithPosition } from '../../portfolio/position.js';
+import type { BookRecord } from '../../portfolio/results.js';
+import { plainShape, type RecordShape, unreadable } from './codec.js';
+import { revisionOf } from './loan-event.js';
+
+export const POSITION: RecordShape<Position, Omit<Position, 'revision'> & { revision: number | null }> = {
+  schema: 'position',
+  toWire: (position) => position,
+  fromWire(wire, timestampMs) {
+    const position = { ...wire, revision: revisionOf(wire.revision, timestampMs) };
+    const problem = problemWithPosition(position);
+    if (problem) throw unreadable(`${problem.field}: ${problem.reason}`);
+    return position;
+  },
+};
+
+export const BOOK = plainShape<BookRecord>('book');
