@@ -50,11 +50,11 @@ function noteReading(
   flags: CalibrateFlags,
 ): void {
   note(
-    `${path} is a panel of ${counted(panel.loans.length, 'loan')}, with periods of ${counted(panel.periodMonths, 'month')}.`,
+    `${path} is a panel of ${counted(panel.loanCount, 'loan')}, with periods of ${counted(panel.periodMonths, 'month')}.`,
   );
   if (!flags.covariates)
     note('Every column of numbers is taken as a covariate. --covariates names your own choice.');
-  if (flags.model === 'burnout' && !panel.covariates.includes(MISSED_COVARIATE))
+  if (flags.model === 'burnout' && !panel.columns.includes(MISSED_COVARIATE))
     note(`There is no ${MISSED_COVARIATE} covariate, so burnout is the same as options here.`);
   if (repeats > 0) note(`${counted(repeats, 'row')} repeated another exactly and counted once.`);
   noteInputSummary({ ...emptySummary(), rows: rowCount, setAside: rejections.length, rejections });

@@ -17,8 +17,10 @@ export class CrossProducts {
   }
 
   add(weights: Float64Array, rowCount: number): void {
-    for (let i = 0; i < this.paddedWidth; i += TILE)
-      for (let j = 0; j <= i; j += TILE) this.addTile(weights, rowCount, i, j);
+    for (let i = 0; i < this.paddedWidth; i += TILE) {
+      for (let j = 0; j < i; j += TILE) this.addTile(weights, rowCount, i, j);
+      this.addDiagonalTile(weights, rowCount, i);
+    }
   }
 
   /** Adds the sums to the diagonal block of a `size`-wide matrix that starts at `first`, and clears them. */
@@ -49,6 +51,24 @@ export class CrossProducts {
     const r0 = i * paddedWidth + j, r1 = r0 + paddedWidth, r2 = r1 + paddedWidth;
     sums[r0] += s00; sums[r0 + 1] += s01; sums[r0 + 2] += s02;
     sums[r1] += s10; sums[r1 + 1] += s11; sums[r1 + 2] += s12;
+    sums[r2] += s20; sums[r2 + 1] += s21; sums[r2 + 2] += s22;
+  }
+
+  // prettier-ignore
+  private addDiagonalTile(weights: Float64Array, rowCount: number, i: number): void {
+    const { x, stride, sums, paddedWidth } = this;
+    const a0 = i * stride, a1 = a0 + stride, a2 = a1 + stride;
+    let s00 = 0, s10 = 0, s11 = 0, s20 = 0, s21 = 0, s22 = 0;
+    for (let row = 0; row < rowCount; row++) {
+      const weight = weights[row], x0 = x[a0 + row], x1 = x[a1 + row], x2 = x[a2 + row];
+      const y0 = weight * x0, y1 = weight * x1;
+      s00 += x0 * y0;
+      s10 += x1 * y0; s11 += x1 * y1;
+      s20 += x2 * y0; s21 += x2 * y1; s22 += x2 * weight * x2;
+    }
+    const r0 = i * paddedWidth + i, r1 = r0 + paddedWidth, r2 = r1 + paddedWidth;
+    sums[r0] += s00;
+    sums[r1] += s10; sums[r1 + 1] += s11;
     sums[r2] += s20; sums[r2 + 1] += s21; sums[r2 + 2] += s22;
   }
 }

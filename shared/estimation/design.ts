@@ -19,6 +19,7 @@ export interface Block {
   values: Float64Array;
   /** The loan's age in months when each row's period began. */
   ageBefore: Int16Array;
+  oldestAge: number;
   spells: Spell[];
 }
 
@@ -58,15 +59,16 @@ const YOUNGEST = -2;
 
 /** A function of age, evaluated once an age. */
 export function ageTerm(name: string, valueAt: (ageBefore: number) => number): Term {
-  const table: number[] = [];
+  let table = new Float64Array(0);
   return {
     name,
-    write({ ageBefore, rowCount }, out) {
-      for (let row = 0; row < rowCount; row++) {
-        const index = ageBefore[row] - YOUNGEST;
-        while (table.length <= index) table.push(valueAt(table.length + YOUNGEST));
-        out[row] = table[index];
-      }
+    write({ ageBefore, rowCount, oldestAge }, out) {
+      if (table.length <= oldestAge - YOUNGEST)
+        table = Float64Array.from({ length: 2 * (oldestAge - YOUNGEST) + 1 }, (_, i) =>
+          valueAt(i + YOUNGEST),
+        );
+      const values = table;
+      for (let row = 0; row < rowCount; row++) out[row] = values[ageBefore[row] - YOUNGEST];
     },
   };
 }
@@ -130,10 +132,17 @@ export class DesignBuilder {
     const values = new Float64Array(rowCount * width);
     for (let column = 0; column < width; column++)
       for (let row = 0; row < rowCount; row++) values[column * rowCount + row] = rows[row * width + column];
-    this.blocks.push({ rowCount, values, ageBefore: Int16Array.from(this.ages), spells });
+    const oldestAge = this.ages.reduce((oldest, age) => Math.max(oldest, age));
+    this.blocks.push({ rowCount, values, ageBefore: Int16Array.from(this.ages), oldestAge, spells });
     this.ages = [];
     this.spells = [];
   }
+}
+
+export function exitCount(blocks: readonly Block[], risk: Risk): number {
+  let count = 0;
+  for (const { spells } of blocks) for (const { endedBy } of spells) if (endedBy === risk) count++;
+  return count;
 }
 
 /** The loan's age, before its last period, at each exit by `risk`; youngest first. */

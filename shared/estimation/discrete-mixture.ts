@@ -3,7 +3,7 @@ import type { Bounds } from './newton.js';
 import { type Ending, PeriodLikelihood } from './period.js';
 
 /** A log multiplier or log odds this far from the first group's stands for zero or infinity. */
-export const LOG_BOUND = 10;
+const LOG_BOUND = 10;
 
 /**
  * Latent groups (Heckman and Singer, 1984). The first is the reference; each other has log odds against it and a log

@@ -1,6 +1,6 @@
 // One risk's equation by maximum likelihood for grouped durations, with no unobserved heterogeneity.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import type { Block, Design } from './design.js';
+import { type Block, type Design, exitCount } from './design.js';
 import { ALIASED, type Estimate, estimateAt, type FitObserver } from './estimate.js';
 import {
   emptyEvaluation,
@@ -20,7 +20,11 @@ export class GroupedLikelihood implements Likelihood {
   private readonly curvatures: Float64Array;
   private readonly period = new PeriodLikelihood();
 
-  constructor(private readonly regressors: Regressors) {
+  /** `blocks` gives the weight of each block that is used. */
+  constructor(
+    private readonly regressors: Regressors,
+    private readonly blocks = new Map(regressors.design.blocks.map((block) => [block, 1])),
+  ) {
     this.scores = new Float64Array(regressors.design.blockRows);
     this.curvatures = new Float64Array(regressors.design.blockRows);
   }
@@ -29,9 +33,9 @@ export class GroupedLikelihood implements Likelihood {
     const { regressors, scores } = this;
     const result = emptyEvaluation(regressors.width);
     const loanScore = new Float64Array(regressors.width);
-    for (const block of regressors.design.blocks) {
+    for (const [block, weight] of this.blocks) {
       regressors.load(block, point);
-      result.value += this.scoreRows(block);
+      result.value += this.scoreRows(block, weight);
       regressors.addSums(scores, 0, block.rowCount, result.gradient);
       regressors.crossProducts.add(this.curvatures, block.rowCount);
       if (!onLoanScore) continue;
@@ -44,12 +48,12 @@ export class GroupedLikelihood implements Likelihood {
     return result;
   }
 
-  private scoreRows(block: Block): number {
+  private scoreRows(block: Block, blockWeight: number): number {
     const { scores, curvatures } = this;
     const { hazards, design, regression } = this.regressors;
     let value = 0;
     for (const spell of block.spells) {
-      const weight = spell.weight / design.meanWeight;
+      const weight = (blockWeight * spell.weight) / design.meanWeight;
       const last = spell.end - 1;
       for (let row = spell.start; row < spell.entry; row++) scores[row] = curvatures[row] = 0;
       for (let row = spell.entry; row < last; row++) {
@@ -83,12 +87,38 @@ function rejectCollinear({ names, regression }: Regressors, at: Evaluation): voi
 /** The likelihood has stopped rising, yet the next step would still move some row's log hazard this far. */
 const RUNAWAY_STEP = 0.01;
 
-function rejectSeparation({ names, scalings, regression }: Regressors, { step }: Maximum): void {
-  const moves = scalings.map(({ span }, i) => Math.abs(step[i + 1]) * span);
+/** How far a step could move a row's log hazard through each term. */
+const movesOf = ({ scalings }: Regressors, step: Float64Array): number[] =>
+  scalings.map(({ span }, i) => Math.abs(step[i + 1]) * span);
+
+function rejectSeparation(regressors: Regressors, { step }: Maximum): void {
+  const { names, regression } = regressors;
+  const moves = movesOf(regressors, step);
   const longest = Math.max(...moves);
   if (!(longest > RUNAWAY_STEP)) return;
   // When a set of bands runs off together, losing the first merges it with the band that has no exits.
   throw separatingTerm(regression.risk, names[1 + moves.findIndex((move) => move > 0.9 * longest)]);
+}
+
+const PILOT_STRIDE = 8;
+const PILOT_EXITS_A_PARAMETER = 15;
+
+/** A large sample starts from the fit to an eighth of it, which does the early iterations at an eighth of the cost. */
+function startOf(regressors: Regressors, likelihood: Likelihood): { start: Float64Array; first: Evaluation } {
+  const { design, regression, width } = regressors;
+  const sample = design.blocks.filter((_, i) => i % PILOT_STRIDE === 0);
+  if (sample.length > 1 && exitCount(sample, regression.risk) >= PILOT_EXITS_A_PARAMETER * width) {
+    // A pilot that had not seen the outliers could give them absurd hazards.
+    const outlying = regressors.scalings.flatMap((scaling) => scaling.outlying);
+    const blocks = new Map(sample.map((block) => [block, PILOT_STRIDE]));
+    for (const block of outlying) blocks.set(block, 1);
+    const options = { maxIterations: 10, isNegligible: () => true };
+    const pilot = maximize(new GroupedLikelihood(regressors, blocks), regressors.start(sample), options);
+    const first = pilot.converged && likelihood.evaluate(pilot.point);
+    if (first && first.value > 2 * pilot.value) return { start: pilot.point, first };
+  }
+  const start = regressors.start(design.blocks);
+  return { start, first: likelihood.evaluate(start) };
 }
 
 export interface HazardFit {
@@ -111,12 +141,15 @@ export function fitGroupedHazard(
   const regressors = new Regressors(design, regression);
   const likelihood = new GroupedLikelihood(regressors);
   const what = `The ${EXIT_NOUN[regression.risk]} equation`;
-  const start = regressors.start();
-  const first = likelihood.evaluate(start);
+  const { start, first } = startOf(regressors, likelihood);
   rejectCollinear(regressors, first);
   const maximum = maximize(likelihood, start, {
     first,
     maxIterations,
+    // On a small sample one more evaluation costs nothing.
+    isNegligible: (step) =>
+      design.blocks.length > PILOT_STRIDE &&
+      movesOf(regressors, step).every((move) => move < RUNAWAY_STEP / 2),
     onIteration: (iteration, value) => observer?.progress(what, iteration, value),
   });
   // Under complete separation the likelihood creeps up to 1 and may use up every iteration on the way.

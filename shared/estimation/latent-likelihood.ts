@@ -44,6 +44,7 @@ export class LatentLikelihood implements Likelihood {
   constructor(
     private readonly equations: readonly Regressors[],
     private readonly mixture: Mixture,
+    private readonly blocks = equations[0].design.blocks,
   ) {
     for (const { width } of equations) this.firsts.push(this.firsts[this.firsts.length - 1] + width);
     const slopes = this.firsts[equations.length];
@@ -64,12 +65,13 @@ export class LatentLikelihood implements Likelihood {
     const { design } = equations[0];
     const result = emptyEvaluation(point.length);
     this.inputs.set(point.subarray(firsts[equations.length]), SUMS * equations.length);
-    for (const block of design.blocks) {
+    for (const block of this.blocks) {
       equations.forEach((equation, risk) => equation.load(block, point, firsts[risk]));
       for (const spell of block.spells) {
         const weight = spell.weight / design.meanWeight;
         this.sumHazards(spell);
-        const [gradient, hessian] = [this.inputGradient.fill(0), this.inputHessian.fill(0)];
+        const gradient = this.inputGradient.fill(0);
+        const hessian = this.inputHessian.fill(0);
         result.value += weight * this.mixture.loan(this.inputs, this.endings, gradient, hessian);
         this.scoreLoan(spell, weight);
         for (let i = 0; i < score.length; i++) result.gradient[i] += score[i];

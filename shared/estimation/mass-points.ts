@@ -1,5 +1,6 @@
 // Fits 2 to 5 latent groups together with the equations, from several starts, and chooses how many.
-import { DiscreteMixture, LOG_BOUND } from './discrete-mixture.js';
+import { type Block, exitCount } from './design.js';
+import { DiscreteMixture } from './discrete-mixture.js';
 import { bicOf, combine, type Estimate, estimateAt, type FitObserver, type Reporting } from './estimate.js';
 import { type HazardFit, parameterNames } from './grouped-hazard.js';
 import { LatentLikelihood } from './latent-likelihood.js';
@@ -7,7 +8,7 @@ import { type Maximum, maximize } from './newton.js';
 import { EXIT_NOUN, FitError } from './problems.js';
 import type { Regressors } from './regressors.js';
 
-export const MOST_GROUPS = 5;
+const MOST_GROUPS = 5;
 export const DEFAULT_STARTS = 4;
 
 export interface GroupSearch {
@@ -37,11 +38,13 @@ const NEW_GROUPS = [
   [-2, 0.5, 2],
   [1, -2, 0.5],
 ];
-export const MOST_STARTS = NEW_GROUPS.length;
 
 /** Every start gets a short run; only those that lead are run to the end. */
 const SHORT_RUN = 10;
-const LONG_RUN = 150;
+const LONG_RUN = 80;
+/** Short runs see about this many blocks of a large sample, or more if they need the exits. */
+const SHORT_RUN_BLOCKS = 200;
+const SHORT_RUN_EXITS_A_PARAMETER = 30;
 /** A maximum this far below the best one found is not worth reporting in its place. */
 const SAME_LIKELIHOOD = 0.5;
 
@@ -86,6 +89,15 @@ function reportingFor(
   };
 }
 
+function shortRunBlocks(equations: readonly Regressors[]): Block[] {
+  const { blocks } = equations[0].design;
+  const affordable = equations.map(
+    ({ regression, width }) => exitCount(blocks, regression.risk) / (SHORT_RUN_EXITS_A_PARAMETER * width),
+  );
+  const stride = Math.max(Math.floor(Math.min(blocks.length / SHORT_RUN_BLOCKS, ...affordable)), 1);
+  return blocks.filter((_, i) => i % stride === 0);
+}
+
 /** Adds one group to a solution with one fewer. The estimate is null if no start reaches a proper maximum. */
 function addGroup(
   equations: readonly Regressors[],
@@ -93,34 +105,42 @@ function addGroup(
   { groups, starts }: { groups: number; starts: number },
   observer: FitObserver,
 ): { point: Float64Array; estimate: Estimate | null } {
-  const likelihood = new LatentLikelihood(equations, new DiscreteMixture(groups, equations.length));
-  const run = (start: Float64Array, maxIterations: number, what: string): Maximum =>
+  const { design } = equations[0];
+  const mixture = new DiscreteMixture(groups, equations.length);
+  const [quick, full] = [shortRunBlocks(equations), design.blocks].map(
+    (blocks) => new LatentLikelihood(equations, mixture, blocks),
+  );
+  const run = (
+    likelihood: LatentLikelihood,
+    start: Float64Array,
+    maxIterations: number,
+    what: string,
+  ): Maximum =>
     maximize(likelihood, start, {
       maxIterations,
+      // A multiplier on its way to 0 takes long steps that gain nothing.
+      isNegligible: () => true,
       onIteration: (iteration, value) => observer.progress(`${groups} groups, ${what}`, iteration, value),
     });
   const leaders = NEW_GROUPS.slice(0, starts)
     .map((group) => Float64Array.of(...fewer, ...group.slice(0, equations.length + 1)))
-    .map((start, i) => run(start, SHORT_RUN, `start ${i + 1} of ${starts}`))
+    .map((start, i) => run(quick, start, SHORT_RUN, `start ${i + 1} of ${starts}`))
     .sort((a, b) => b.value - a.value);
-  let best = leaders[0];
+  let best = { point: leaders[0].point, value: -Infinity };
   for (const leader of leaders.slice(0, 2)) {
-    const maximum = leader.converged ? leader : run(leader.point, LONG_RUN, 'best start');
+    const maximum = run(full, leader.point, LONG_RUN, 'best start');
     if (maximum.value > best.value) best = maximum;
     if (!maximum.converged || maximum.value < best.value - SAME_LIKELIHOOD) continue;
-    const reporting = reportingFor(equations, likelihood.firsts, maximum.point);
-    const estimate = estimateAt(equations[0].design, likelihood, maximum, reporting);
-    if (estimate && isIdentified(estimate)) return { point: maximum.point, estimate };
+    const estimate = estimateAt(design, full, maximum, reportingFor(equations, full.firsts, maximum.point));
+    if (estimate && isIdentified(estimate, design.loanCount)) return { point: maximum.point, estimate };
   }
   return { point: best.point, estimate: null };
 }
 
-/** Two groups that coincide, or one that is empty, leave a share that could be anything. */
-function isIdentified({ names, values, covariance }: Estimate): boolean {
+/** Two groups that coincide leave a share that could be anything, and an empty one has not a single loan. */
+function isIdentified({ names, values, covariance }: Estimate, loanCount: number): boolean {
   const isShare = (name: string) => /^group\d\.share$/.test(name);
-  return names.every(
-    (name, i) => !isShare(name) || (covariance[i][i] < 1 && values[i] > 2 * Math.exp(-LOG_BOUND)),
-  );
+  return names.every((name, i) => !isShare(name) || (covariance[i][i] < 1 && values[i] * loanCount >= 1));
 }
 
 function warnOfEdges(

@@ -2,7 +2,7 @@
 import { WoodheadError } from '../errors.js';
 import { type ByRisk, forEachRisk, type Risk, RISKS } from '../hazard/model.js';
 import { CONSTANT_BASELINE } from './baseline-terms.js';
-import { type Design, DesignBuilder } from './design.js';
+import type { Design } from './design.js';
 import { type EquationPlan, parameterCountOf } from './equation-fit.js';
 import type { FitObserver } from './estimate.js';
 import { assemble, estimateRisks, type HeterogeneityPlan, type RiskModel } from './estimators.js';
@@ -28,20 +28,6 @@ import {
 /** The column of W, which ECML needs. */
 export const MISSED_COVARIATE = 'missedOpportunities';
 
-export interface PanelLoan {
-  /** The periods at risk, oldest first. `age` counts whole periods from origination to the start of this one. */
-  periods: { age: number; values: ArrayLike<number> }[];
-  /** What happened in the last of them. */
-  endedBy: Risk | null;
-  weight: number;
-}
-
-export interface Panel {
-  covariates: readonly string[];
-  periodMonths: number;
-  loans: readonly PanelLoan[];
-}
-
 export interface PanelChoices extends Pick<
   SpecificationChanges,
   'name' | 'baseline' | 'drop' | 'heterogeneity' | 'groups' | 'starts' | 'asPublished'
@@ -53,18 +39,10 @@ export interface PanelChoices extends Pick<
   onProgress?: FitObserver['progress'];
 }
 
-export function panelDesign({ covariates, periodMonths, loans }: Panel): Design {
-  const builder = new DesignBuilder(covariates, periodMonths);
-  for (const { periods, endedBy, weight } of loans) {
-    for (const { age, values } of periods) builder.addRow(age * periodMonths, values);
-    builder.endLoan(endedBy, weight);
-  }
-  return builder.build();
-}
-
 function rangesOf({ columns, blocks }: Design): PanelModel['ranges'] {
   const rangeOf = (column: number): [number, number] => {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (const { values, rowCount } of blocks) {
       for (let at = column * rowCount; at < (column + 1) * rowCount; at++) {
         if (values[at] < low) low = values[at];
@@ -76,7 +54,7 @@ function rangesOf({ columns, blocks }: Design): PanelModel['ranges'] {
   return Object.fromEntries(columns.map((name, column) => [name, rangeOf(column)]));
 }
 
-function heterogeneityPlan(panel: Panel, choices: PanelChoices): HeterogeneityPlan {
+function heterogeneityPlan(panel: Design, choices: PanelChoices): HeterogeneityPlan {
   const {
     heterogeneity: kind = 'none',
     groups = null,
@@ -86,7 +64,7 @@ function heterogeneityPlan(panel: Panel, choices: PanelChoices): HeterogeneityPl
   checkHeterogeneity(kind, choices);
   if (kind === 'mass-point') return { kind, groups, starts };
   if (kind !== 'ecml') return { kind };
-  if (!panel.covariates.includes(MISSED_COVARIATE) || panel.periodMonths !== 3) {
+  if (!panel.columns.includes(MISSED_COVARIATE) || panel.periodMonths !== 3) {
     throw new WoodheadError(
       'usage',
       `ECML corrects for missed opportunities by quarter, so it needs a quarterly panel with a covariate called ${MISSED_COVARIATE}. Add that column, or use --model frailty or mass-point.`,
@@ -133,12 +111,13 @@ const NOT_FITTED: RiskModel = {
   equation: { intercept: 0, baseline: CONSTANT_BASELINE, coefficients: {}, source: 'not fitted' },
 };
 
-export function calibratePanel(panel: Panel, choices: PanelChoices = {}): PanelModel {
+/** Every column of the design is a covariate. */
+export function calibratePanel(design: Design, choices: PanelChoices = {}): PanelModel {
   const { warnings, observer } = collectWarnings(choices.onProgress);
-  const heterogeneity = heterogeneityPlan(panel, choices);
+  const heterogeneity = heterogeneityPlan(design, choices);
   const lookAhead = choices.asPublished ?? false;
   if (lookAhead) observer.warn(LOOK_AHEAD_WARNING);
-  const design = panelDesign(panel);
+
   const plans = plansFor(design, choices, eventCounts(design), observer);
   const rules = { competing: !choices.risk, leaveOutUnusable: choices.leaveOutUnusable ?? false };
   const { risks, estimate, shares, groupTrials } = estimateRisks(
@@ -152,7 +131,7 @@ export function calibratePanel(panel: Panel, choices: PanelChoices = {}): PanelM
     formatVersion: 1,
     name: choices.name ?? 'panel',
     description: `Fitted to a panel of ${design.loanCount.toLocaleString('en-US')} loans with its own covariates. It cannot be priced.`,
-    periodMonths: panel.periodMonths,
+    periodMonths: design.periodMonths,
     ranges: rangesOf(design),
     ...assemble(
       heterogeneity.kind,

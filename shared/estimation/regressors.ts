@@ -19,14 +19,27 @@ interface Scaling {
   deviation: number;
   /** Highest less lowest value, in deviations. */
   span: number;
+  /** The blocks that hold the lowest and the highest value, where those lie far out. */
+  outlying: Block[];
 }
+
+const OUTLYING_DEVIATIONS = 6;
 
 /** Over the rows at risk. Sums are taken about the first value, so that a large mean costs no precision. */
 function scalingOf(design: Design, risk: Risk, term: Term, buffer: Float64Array): Scaling {
-  let [origin, sum, squares, low, high] = [NaN, 0, 0, Infinity, -Infinity];
+  // Declared one by one, here and in other hot loops: V8 boxes numbers that come out of a destructured array.
+  let origin = NaN;
+  let sum = 0;
+  let squares = 0;
+  let low = Infinity;
+  let high = -Infinity;
+  let lowest = design.blocks[0];
+  let highest = lowest;
   for (const block of design.blocks) {
     term.write(block, buffer);
     if (Number.isNaN(origin)) origin = buffer[block.spells[0].entry];
+    const lowBefore = low;
+    const highBefore = high;
     for (const { entry, end } of block.spells) {
       for (let row = entry; row < end; row++) {
         const value = buffer[row] - origin;
@@ -36,11 +49,34 @@ function scalingOf(design: Design, risk: Risk, term: Term, buffer: Float64Array)
         if (value > high) high = value;
       }
     }
+    if (low < lowBefore) lowest = block;
+    if (high > highBefore) highest = block;
   }
   if (!(high - low > 1e-10 * Math.max(Math.abs(origin), 1))) throw constantTerm(risk, term.name, origin);
   const mean = sum / design.periodCount;
   const deviation = Math.sqrt(squares / design.periodCount - mean * mean);
-  return { mean: origin + mean, deviation, span: (high - low) / deviation };
+  const far = OUTLYING_DEVIATIONS * deviation;
+  const outlying = [...(mean - low > far ? [lowest] : []), ...(high - mean > far ? [highest] : [])];
+  return { mean: origin + mean, deviation, span: (high - low) / deviation, outlying };
+}
+
+/** Centres and scales a column in place, and adds its share to the log hazards. */
+function scaleAndAdd(
+  column: Float64Array,
+  scaling: Scaling,
+  coefficient: number,
+  logHazards: Float64Array,
+  rowCount: number,
+): void {
+  // The unary plus unboxes each number once, and not once a row.
+  const mean = +scaling.mean;
+  const inverse = 1 / scaling.deviation;
+  const slope = +coefficient;
+  for (let row = 0; row < rowCount; row++) {
+    const value = (column[row] - mean) * inverse;
+    column[row] = value;
+    logHazards[row] += slope * value;
+  }
 }
 
 /**
@@ -76,20 +112,13 @@ export class Regressors {
 
   /** This regression's parameters start at `first` in `point`. */
   load(block: Block, point: Float64Array, first = 0): void {
-    const { hazards, regression } = this;
+    const { hazards, columns, scalings } = this;
+    const { terms } = this.regression;
     const { rowCount } = block;
     this.loadOffsets(block, point[first]);
-    for (let i = 0; i < this.columns.length; i++) {
-      const column = this.columns[i];
-      const { mean, deviation } = this.scalings[i];
-      const inverse = 1 / deviation;
-      const coefficient = point[first + 1 + i];
-      regression.terms[i].write(block, column);
-      for (let row = 0; row < rowCount; row++) {
-        const value = (column[row] - mean) * inverse;
-        column[row] = value;
-        hazards[row] += coefficient * value;
-      }
+    for (let i = 0; i < terms.length; i++) {
+      terms[i].write(block, columns[i]);
+      scaleAndAdd(columns[i], scalings[i], point[first + 1 + i], hazards, rowCount);
     }
     for (let row = 0; row < rowCount; row++) hazards[row] = Math.exp(hazards[row]);
   }
@@ -116,10 +145,11 @@ export class Regressors {
   }
 
   /** No slopes, and the intercept at which the hazards sum to the number of exits. */
-  start(): Float64Array {
+  start(blocks: readonly Block[]): Float64Array {
     const { hazards } = this;
-    let [events, exposure] = [0, 0];
-    for (const block of this.design.blocks) {
+    let events = 0;
+    let exposure = 0;
+    for (const block of blocks) {
       this.loadOffsets(block, 0);
       for (const { entry, end, endedBy, weight } of block.spells) {
         if (endedBy === this.regression.risk) events += weight;

@@ -1,6 +1,6 @@
 // What a model file records, under `fit`, of how it was fitted.
 import { type ByRisk, forEachRisk, type Risk } from '../hazard/model.js';
-import { type Design, exitAges } from './design.js';
+import { type Design, exitCount } from './design.js';
 import { bicOf, type Estimate, type FitObserver, parameterOf } from './estimate.js';
 import type { GroupTrial } from './mass-points.js';
 import { EXIT_NOUN, exits, FitError } from './problems.js';
@@ -31,7 +31,7 @@ export type FitStatistics = {
 };
 
 export const eventCounts = (design: Design): ByRisk<number> =>
-  forEachRisk((risk) => exitAges(design, risk).length);
+  forEachRisk((risk) => exitCount(design.blocks, risk));
 
 export function statisticsOf(
   design: Design,

@@ -1,6 +1,6 @@
 // A ready panel: one row a loan and period, with the user's own covariates.
 import { WoodheadError } from '../errors.js';
-import type { Panel, PanelLoan } from '../estimation/panel.js';
+import { type Design, DesignBuilder } from '../estimation/design.js';
 import type { Risk } from '../hazard/model.js';
 import type { Cell, Column, Columns } from './cells/columns.js';
 import { Fault, meansBlank, quoted, tidy } from './cells/fault.js';
@@ -38,7 +38,7 @@ export interface PanelOptions extends ReadOptions {
 }
 
 export interface PanelFile {
-  panel: Panel;
+  panel: Design;
   /** Whether an age or origination column was found. Without one every age is 0. */
   hasAges: boolean;
   rowCount: number;
@@ -141,11 +141,11 @@ function conflict(period: Period, previous: Period): string | null {
 }
 
 /** Puts a loan's rows in order. A period with no row is one in which the loan was not being watched. */
-function loanOf(
+function inOrder(
   rows: Period[],
   onRepeat: () => void,
   reject: (period: Period, reason: string) => void,
-): PanelLoan {
+): Period[] {
   const [first, ...later] = rows.sort((a, b) => a.time - b.time);
   const periods = [first];
   for (const period of later) {
@@ -155,7 +155,7 @@ function loanOf(
     else if (reason) reject(period, reason);
     else periods.push(period);
   }
-  return { periods, endedBy: periods[periods.length - 1].endedBy, weight: first.weight };
+  return periods;
 }
 
 async function readLoans(table: Table<Columns>, covariates: readonly string[], periodMonths: number) {
@@ -174,18 +174,18 @@ async function readLoans(table: Table<Columns>, covariates: readonly string[], p
       }
     }
   }
-  const loans = [...byLoan].map(([id, periods]) =>
-    loanOf(
-      periods,
-      () => result.repeats++,
-      ({ line, time }, reason) => {
-        // The row's own text is not kept, as it would be for every row of a large panel.
-        const row: RawRow = { line, cells: [], text: `loan ${id}, period ${time}` };
-        result.rejections.push(table.rejection(row, new Fault(reason)));
-      },
-    ),
-  );
-  return { ...result, panel: { covariates, periodMonths, loans } };
+  const builder = new DesignBuilder(covariates, periodMonths);
+  for (const [id, rows] of byLoan) {
+    const reject = ({ line, time }: Period, reason: string) => {
+      // Keeping every row's own text for this would double the memory of a large panel.
+      const row: RawRow = { line, cells: [], text: `loan ${id}, period ${time}` };
+      result.rejections.push(table.rejection(row, new Fault(reason)));
+    };
+    const periods = inOrder(rows, () => result.repeats++, reject);
+    for (const { age, values } of periods) builder.addRow(age * periodMonths, values);
+    builder.endLoan(periods[periods.length - 1].endedBy, periods[0].weight);
+  }
+  return { ...result, panel: builder.build() };
 }
 
 /** Null if the file is not a panel: one with columns for the loan, the period, and prepayment or default. */

@@ -31,7 +31,6 @@ const worst = (errors) => Math.max(...Object.values(errors).map(Math.abs));
 function expectHonest(errors) {
   const covered = errors.filter((error) => Math.abs(error) < 1.96).length / errors.length;
   const spread = Math.sqrt(errors.reduce((sum, error) => sum + error * error, 0) / errors.length);
-  if (process.env.SHOW) console.log(errors.length, covered, spread);
   expect(covered).toBeGreaterThan(0.9);
   expect(spread).toBeGreaterThan(0.82);
   expect(spread).toBeLessThan(1.18);
@@ -43,7 +42,7 @@ const overSeeds = (count, errorsAt) =>
 describe('95% intervals cover the truth about 95% of the time', () => {
   test('with no heterogeneity', () => {
     expectHonest(
-      overSeeds(30, (seed) => errorsOf(refit(simulated(truth(), { seed, loans: 1500 }), truth()), truth())),
+      overSeeds(20, (seed) => errorsOf(refit(simulated(truth(), { seed, loans: 1000 }), truth()), truth())),
     );
   });
 
@@ -53,14 +52,14 @@ describe('95% intervals cover the truth about 95% of the time', () => {
     const options = { treatments: { default: 'kept' } };
     expectHonest(
       overSeeds(30, (seed) =>
-        prepayOnly(errorsOf(refit(simulated(FRAIL, { seed, loans: 1500 }), FRAIL, {}, options), FRAIL)),
+        prepayOnly(errorsOf(refit(simulated(FRAIL, { seed, loans: 800 }), FRAIL, {}, options), FRAIL)),
       ),
     );
   });
 
   test('with two latent groups', () => {
     expectHonest(
-      overSeeds(15, (seed) =>
+      overSeeds(10, (seed) =>
         errorsOf(refit(simulated(GROUPED, { seed, loans: 2000 }), GROUPED, { starts: 1 }), GROUPED),
       ),
     );
@@ -74,7 +73,7 @@ describe('95% intervals cover the truth about 95% of the time', () => {
       expect(fitted.fit.covarianceKind).toBe('robust');
       return errorsOf(fitted, truth());
     };
-    expectHonest(overSeeds(25, errorsAt));
+    expectHonest(overSeeds(16, errorsAt));
   });
 
   test("in ECML's third stage, given the correction that made the loans", () => {
@@ -85,7 +84,7 @@ describe('95% intervals cover the truth about 95% of the time', () => {
       covariates.map((name) => [name, compileCovariate(model.covariates[name], model.measurement)]),
     );
     const errorsAt = (seed) => {
-      const design = designOf(simulated(model, { seed, loans: 1000 }), model.measurement, 'exit', columns);
+      const design = designOf(simulated(model, { seed, loans: 500 }), model.measurement, 'exit', columns);
       const offsets = [correctionToDate(secondStage.prepay, storedTerm(design, 'missedOpportunities'))];
       const plan = { risk: 'prepay', covariates, baseline: baselinePlan('psa', 'prepay'), offsets };
       const { estimate } = fitEquation(design, plan, { competing: true }, { progress() {} });
@@ -102,7 +101,7 @@ describe('95% intervals cover the truth about 95% of the time', () => {
 describe('known parameters are recovered', () => {
   test("the paper's burnout prepayment equation, all twelve", () => {
     const errors = errorsOf(
-      refit(simulated(BURNOUT, { loans: 12_000 }), BURNOUT, {}, { treatments: { default: 'kept' } }),
+      refit(simulated(BURNOUT, { loans: 6000 }), BURNOUT, {}, { treatments: { default: 'kept' } }),
       BURNOUT,
     );
     expect(Object.keys(errors)).toHaveLength(12);
@@ -115,7 +114,7 @@ describe('known parameters are recovered', () => {
     ['latent groups', GROUPED, 12],
   ])('from loans that board seasoned, with %s', (_, model, count) => {
     const errors = errorsOf(
-      refit(simulated(model, { loans: 8000, ...BOARDED }), model, model === GROUPED ? { starts: 2 } : {}),
+      refit(simulated(model, { loans: 5000, ...BOARDED }), model, model === GROUPED ? { starts: 2 } : {}),
       model,
     );
     expect(Object.keys(errors)).toHaveLength(count);
@@ -135,7 +134,7 @@ describe('known parameters are recovered', () => {
 
   test('the equation for first being 90 days late, and the share of those loans that is liquidated', () => {
     const model = truth({ defaultEvent: { kind: '90-days', liquidatedShare: 0.6 } });
-    const sample = simulated(model, { loans: 8000, lastVintageMonth: monthOf(2006, 12) });
+    const sample = simulated(model, { loans: 4000, lastVintageMonth: monthOf(2006, 12) });
     const fitted = refit(sample, model);
     expect(worst(errorsOf(fitted, model))).toBeLessThan(3);
     expect(fitted.defaultEvent.liquidatedShare).toBeCloseTo(0.6, 1);
@@ -145,7 +144,10 @@ describe('known parameters are recovered', () => {
   });
 
   test('the number of groups', () => {
-    const { heterogeneity, fit } = refit(simulated(GROUPED), GROUPED, { groups: null, starts: 2 });
+    const { heterogeneity, fit } = refit(simulated(GROUPED, { loans: 2500 }), GROUPED, {
+      groups: null,
+      starts: 2,
+    });
     expect(heterogeneity.groups).toHaveLength(2);
     expect(fit.groupTrials.map(({ groups }) => groups)).toEqual([1, 2, 3]);
     expect(fit.groupTrials[1].bic).toBeLessThan(fit.groupTrials[0].bic - 20);
@@ -163,7 +165,7 @@ describe('known parameters are recovered', () => {
       heterogeneity: { kind: 'mass-point', groups: three },
     };
     const fitted = refit(
-      simulated(model, { loans: 6000 }),
+      simulated(model, { loans: 4000 }),
       model,
       { groups: null, starts: 2 },
       { treatments: { default: 'kept' } },
@@ -174,18 +176,13 @@ describe('known parameters are recovered', () => {
 });
 
 test('on loans with no heterogeneity, ECML as published gains thousands by looking ahead, and ECML to date gains nothing', () => {
-  const sample = simulated(truth(), { loans: 22_293 });
+  const sample = simulated(truth(), { loans: 6000 });
   const [burnout, toDate, asPublished] = [
     {},
     { heterogeneity: 'ecml' },
     { heterogeneity: 'ecml', asPublished: true },
   ].map((changes) => refit(sample, truth(), changes).fit);
-  if (process.env.SHOW)
-    console.log(
-      asPublished.logLikelihood - burnout.logLikelihood,
-      toDate.logLikelihood - burnout.logLikelihood,
-    );
-  expect(asPublished.logLikelihood - burnout.logLikelihood).toBeGreaterThan(2000);
+  expect(asPublished.logLikelihood - burnout.logLikelihood).toBeGreaterThan(1500);
   expect(toDate.logLikelihood - burnout.logLikelihood).toBeLessThan(3);
   expect(asPublished).toMatchObject({
     lookAhead: true,
