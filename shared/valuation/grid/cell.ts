@@ -40,7 +40,6 @@ const ROUNDER = 1.5 * 2 ** 39;
 export const roundedForSumming = (value: number): number => value + ROUNDER - ROUNDER;
 
 const polynomials = new Float64Array(AXIS_COUNT * MAX_NODES);
-let products = new Float64Array(0);
 
 export class Cell {
   readonly terms: TermSet;
@@ -53,7 +52,6 @@ export class Cell {
   ) {
     this.terms = TermSet.of(shape.nodes.map((nodes) => nodes.length));
     this.bases = shape.nodes.map((nodes) => new AxisBasis(nodes));
-    if (products.length < this.terms.count) products = new Float64Array(this.terms.count);
   }
 
   /**
@@ -61,16 +59,17 @@ export class Cell {
    * the polynomial's coefficients, however many loans it has. The opposite weight takes a loan out exactly.
    */
   addMoments(moments: Float64Array, coordinates: Float64Array, weight: number): void {
-    const { parents, factors } = this.terms;
-    const values = products;
     for (let axis = 0; axis < AXIS_COUNT; axis++)
       this.bases[axis].evaluate(coordinates[axis], polynomials, axis * MAX_NODES);
-    values[0] = weight;
-    moments[0] += weight + ROUNDER - ROUNDER;
-    for (let term = 1; term < parents.length; term++) {
-      const value = values[parents[term]] * polynomials[factors[term]];
-      values[term] = value;
-      moments[term] += value + ROUNDER - ROUNDER;
+    const { tailCounts } = this.terms;
+    const heads = this.terms.heads.evaluate(polynomials, weight);
+    const tails = this.terms.tails.evaluate(polynomials, 1);
+    const rounder = ROUNDER;
+    for (let head = 0, term = 0; head < heads.length; term += tailCounts[head++]) {
+      const value = heads[head];
+      const count = value === 0 ? 0 : tailCounts[head];
+      for (let tail = 0; tail < count; tail++)
+        moments[term + tail] += value * tails[tail] + rounder - rounder;
     }
   }
 }

@@ -5,7 +5,9 @@ import type { Kernel } from '../kernel/kernel.js';
 import { COMPONENT_COUNT, POINT_LENGTH } from '../kernel/point.js';
 import { type Payoff, worth } from '../payoff.js';
 import { type CellShape, writeNode } from './cell.js';
-import { AXIS, AXIS_COUNT, AxisBasis, costOf, MAX_NODES, TermSet } from './terms.js';
+import { type Coefficients, Rows } from './coefficients.js';
+import { type Lattice, latticeOf } from './lattice.js';
+import { AXIS_COUNT, AxisBasis, MAX_NODES, TermSet } from './terms.js';
 
 /** Which terms one level of the estimate uses. */
 export interface Selection {
@@ -25,12 +27,6 @@ export interface FitRequest {
   withErrors: boolean;
 }
 
-/** Some terms of a polynomial, each with a row of coefficients. */
-export interface Coefficients {
-  terms: Uint16Array;
-  rows: Float32Array;
-}
-
 export interface CellFit {
   /** Rows by spread and component. */
   means: Coefficients;
@@ -38,61 +34,22 @@ export interface CellFit {
   deviations: Coefficients;
 }
 
-/** How a term set's terms stand to one another. */
-interface Lattice {
-  /** Terms of one total degree do not depend on each other. Within a wave, loans of one remaining term are together. */
-  waves: number[][];
-  /** The terms one step down, and the usual ratio of a term's size to each one's. */
-  steps: { term: number; decay: number }[][];
-  below: Uint16Array[];
-  /** By term, then axis. */
-  degrees: Uint8Array;
-}
-
-const lattices = new WeakMap<TermSet, Lattice>();
-
-function latticeOf(set: TermSet): Lattice {
-  const known = lattices.get(set);
-  if (known) return known;
-  const lattice: Lattice = { waves: [], steps: [], below: [], degrees: Uint8Array.from(set.degrees.flat()) };
-  set.degrees.forEach((degrees, term) => {
-    const steps = degrees.flatMap((degree, axis) =>
-      degree === 0
-        ? []
-        : {
-            term: set.indexOf(degrees.with(axis, degree - 1)),
-            decay: Math.exp(costOf(axis, degree - 1) - costOf(axis, degree)),
-          },
-    );
-    lattice.steps.push(steps);
-    lattice.below.push(
-      Uint16Array.from(new Set(steps.flatMap((step) => [step.term, ...lattice.below[step.term]]))),
-    );
-    (lattice.waves[degrees.reduce((sum, degree) => sum + degree)] ??= []).push(term);
-  });
-  const remaining = (term: number) =>
-    [AXIS.loanQuarter, AXIS.phase, AXIS.term].reduce(
-      (key: number, axis) => key * MAX_NODES + set.degrees[term][axis],
-      0,
-    );
-  for (const wave of lattice.waves) wave.sort((a, b) => remaining(a) - remaining(b));
-  lattices.set(set, lattice);
-  return lattice;
-}
-
 /** A term that happens to be near 0 passes on this much of the size expected of it, up to a limit. */
 const CARRIED_SHARE = 0.5;
 const CARRIED_LIMIT = 5e-4;
 
+const roughValues = new Rows();
+const roughCoefficients = new Rows();
+const differences = new Rows();
+const point = new Float64Array(POINT_LENGTH);
+/** By axis, node and degree: each polynomial at each node. */
+const basis = new Float64Array(AXIS_COUNT * MAX_NODES * MAX_NODES);
+
 class CellFitter {
   private readonly set: TermSet;
   private readonly lattice: Lattice;
-  /** By axis, node and degree: each polynomial at each node. */
-  private readonly basis = new Float64Array(AXIS_COUNT * MAX_NODES * MAX_NODES);
-  private readonly point = new Float64Array(POINT_LENGTH);
   private readonly width: number;
   private readonly lanes: Float64Array;
-  private readonly roughValues: (Float64Array | undefined)[];
 
   constructor(
     private readonly request: FitRequest,
@@ -103,138 +60,116 @@ class CellFitter {
     this.lattice = latticeOf(this.set);
     this.width = request.spreadsBp.length * COMPONENT_COUNT;
     this.lanes = new Float64Array(this.width * REPLICATES);
-    this.roughValues = new Array(this.set.count);
     nodes.forEach((own, axis) => {
-      const basis = new AxisBasis(own);
+      const polynomials = new AxisBasis(own);
       own.forEach((node, degree) =>
-        basis.evaluate(node, this.basis, (axis * MAX_NODES + degree) * MAX_NODES),
+        polynomials.evaluate(node, basis, (axis * MAX_NODES + degree) * MAX_NODES),
       );
     });
   }
 
   fit(): CellFit {
-    const { request, width } = this;
-    const rough = this.interpolate(request.rough, (term) => this.roughValue(term).slice());
-    const full = this.interpolate(request.full, (term) => this.difference(term));
-    const means = Array.from(rough, (row, term) => {
-      const difference = full[term];
-      return difference ? difference.subarray(0, width).map((value, i) => value + (row?.[i] ?? 0)) : row;
+    const { request, width, set } = this;
+    const deviationWidth = request.withErrors ? width * REPLICATES : 0;
+    roughValues.reset(set.count, width);
+    this.interpolate(request.rough, roughCoefficients.reset(set.count, width), (term, start) => {
+      const from = this.roughValue(term);
+      for (let i = 0; i < width; i++) roughCoefficients.values[start + i] = roughValues.values[from + i];
     });
+    this.interpolate(request.full, differences.reset(set.count, width + deviationWidth), (term, start) =>
+      this.writeDifference(term, start),
+    );
+    for (const term of differences.terms) {
+      const start =
+        roughCoefficients.starts[term] < 0 ? roughCoefficients.add(term) : roughCoefficients.starts[term];
+      for (let i = 0; i < width; i++)
+        roughCoefficients.values[start + i] += differences.values[differences.starts[term] + i];
+    }
     return {
-      means: packed(means),
-      deviations: packed(request.withErrors ? full.map((row) => row?.subarray(width)) : []),
+      means: roughCoefficients.columns(0, width),
+      deviations: differences.columns(width, deviationWidth),
     };
   }
 
   /** Each used term's coefficients: its node's values, less what the terms below it give there. */
   private interpolate(
     selection: Selection,
-    valueAt: (term: number) => Float64Array,
-  ): (Float64Array | undefined)[] {
+    rows: Rows,
+    writeValues: (term: number, start: number) => void,
+  ): void {
     const { gauge, spreadsBp } = this.request;
-    const rows = new Array<Float64Array | undefined>(this.set.count);
-    const sizes = new Float64Array(this.set.count);
+    const { order, steps } = this.lattice;
+    const { costs } = this.set;
+    const sizes = new Float64Array(order.length);
     const gauged = (spreadsBp.length >> 1) * COMPONENT_COUNT;
-    for (const wave of this.lattice.waves) {
-      for (const term of wave) {
-        const steps = this.lattice.steps[term];
-        let expected = 0;
-        for (const step of steps) expected += (sizes[step.term] * step.decay) / steps.length;
-        sizes[term] = expected;
-        if (this.set.costs[term] > selection.cost && expected < selection.tolerance) continue;
-        const row = (rows[term] = valueAt(term));
-        this.subtractLowerTerms(term, row, rows);
-        sizes[term] = Math.max(
-          Math.abs(worth(gauge, row, gauged)),
-          Math.min(CARRIED_SHARE * expected, CARRIED_LIMIT),
-        );
-      }
+    for (let place = 0; place < order.length; place++) {
+      const term = order[place];
+      if (costs[term] > selection.cost && selection.tolerance === Infinity) continue;
+      const { terms, weights } = steps[term];
+      let expected = 0;
+      for (let i = 0; i < terms.length; i++) expected += sizes[terms[i]] * weights[i];
+      sizes[term] = expected;
+      if (costs[term] > selection.cost && expected < selection.tolerance) continue;
+      const start = rows.add(term);
+      writeValues(term, start);
+      this.subtractLowerTerms(term, rows);
+      sizes[term] = Math.max(
+        Math.abs(worth(gauge, rows.values, start + gauged)),
+        Math.min(CARRIED_SHARE * expected, CARRIED_LIMIT),
+      );
     }
-    return rows;
   }
 
-  private subtractLowerTerms(
-    term: number,
-    row: Float64Array,
-    rows: readonly (Float64Array | undefined)[],
-  ): void {
-    const { basis } = this;
-    const { below, degrees } = this.lattice;
-    for (const lower of below[term]) {
-      const coefficients = rows[lower];
-      if (!coefficients) continue;
+  private subtractLowerTerms(term: number, { values, starts, width }: Rows): void {
+    const { degrees } = this.lattice;
+    const below = this.lattice.below[term];
+    for (let i = 0; i < below.length; i++) {
+      const from = starts[below[i]];
+      if (from < 0) continue;
       let value = 1;
       for (let axis = 0; axis < AXIS_COUNT; axis++) {
-        value *=
-          basis[
-            (axis * MAX_NODES + degrees[term * AXIS_COUNT + axis]) * MAX_NODES +
-              degrees[lower * AXIS_COUNT + axis]
-          ];
+        const degree = degrees[below[i] * AXIS_COUNT + axis];
+        if (degree > 0)
+          value *= basis[(axis * MAX_NODES + degrees[term * AXIS_COUNT + axis]) * MAX_NODES + degree];
       }
-      for (let i = 0; i < row.length; i++) row[i] -= value * coefficients[i];
+      for (let column = 0, to = starts[term]; column < width; column++)
+        values[to + column] -= value * values[from + column];
     }
   }
 
-  /** Values the node into `lanes`, and writes the means over them at the start of `row`. */
-  private valueNode(term: number, kernel: Kernel, row: Float64Array): void {
-    const { lanes, width, point } = this;
+  /** Values the node into `lanes`, and writes the means over them from `start`. */
+  private valueNode(term: number, kernel: Kernel, values: Float64Array, start: number): void {
+    const { lanes, width } = this;
     const count = kernel.laneCount;
     writeNode(this.request.shape, this.set.degrees[term], point);
-    kernel.addValue(point, 0, this.request.spreadsBp, lanes.fill(0), 0);
-    for (let i = 0; i < width * count; i++) row[Math.floor(i / count)] += lanes[i] / count;
+    for (let i = 0; i < width * count; i++) lanes[i] = 0;
+    kernel.addValue(point, 0, this.request.spreadsBp, lanes, 0);
+    for (let i = 0; i < width; i++) {
+      let sum = 0;
+      for (let lane = 0; lane < count; lane++) sum += lanes[i * count + lane];
+      values[start + i] = sum / count;
+    }
   }
 
-  private roughValue(term: number): Float64Array {
-    let row = this.roughValues[term];
-    if (!row)
-      this.valueNode(term, this.kernels.rough, (row = this.roughValues[term] = new Float64Array(this.width)));
-    return row;
+  /** Where the node's values on the few paths start. */
+  private roughValue(term: number): number {
+    if (roughValues.starts[term] >= 0) return roughValues.starts[term];
+    const start = roughValues.add(term);
+    this.valueNode(term, this.kernels.rough, roughValues.values, start);
+    return start;
   }
 
   /** The value on all paths less that on the few, and then each replicate less the mean. */
-  private difference(term: number): Float64Array {
+  private writeDifference(term: number, start: number): void {
     const { width, lanes } = this;
+    const { values } = differences;
     const rough = this.roughValue(term);
-    const row = new Float64Array(this.request.withErrors ? width * (1 + REPLICATES) : width);
-    this.valueNode(term, this.kernels.full, row);
-    for (let i = 0; width + i < row.length; i++) row[width + i] = lanes[i] - row[Math.floor(i / REPLICATES)];
-    for (let i = 0; i < width; i++) row[i] -= rough[i];
-    return row;
+    this.valueNode(term, this.kernels.full, values, start);
+    for (let i = 0; width + i < differences.width; i++)
+      values[start + width + i] = lanes[i] - values[start + Math.floor(i / REPLICATES)];
+    for (let i = 0; i < width; i++) values[start + i] -= roughValues.values[rough + i];
   }
-}
-
-function packed(rows: readonly (Float64Array | undefined)[]): Coefficients {
-  const used = rows.flatMap((row, term) => (row ? [{ row, term }] : []));
-  const width = used[0]?.row.length ?? 0;
-  const result = {
-    terms: Uint16Array.from(used, ({ term }) => term),
-    rows: new Float32Array(used.length * width),
-  };
-  used.forEach(({ row }, i) => result.rows.set(row, i * width));
-  return result;
 }
 
 export const fitCell = (request: FitRequest, kernels: { rough: Kernel; full: Kernel }): CellFit =>
   new CellFitter(request, kernels).fit();
-
-/** Adds a pool's moments times the coefficients to `sums`, which is as long as a row. */
-export function addProduct({ terms, rows }: Coefficients, moments: Float64Array, sums: Float64Array): void {
-  const width = sums.length;
-  for (let first = 0; first < width; first += COMPONENT_COUNT) {
-    // Five running sums in registers: rows are always a multiple of five long.
-    let [a, b, c, d, e] = [0, 0, 0, 0, 0];
-    for (let i = 0, at = first; i < terms.length; i++, at += width) {
-      const moment = moments[terms[i]];
-      a += moment * rows[at];
-      b += moment * rows[at + 1];
-      c += moment * rows[at + 2];
-      d += moment * rows[at + 3];
-      e += moment * rows[at + 4];
-    }
-    sums[first] += a;
-    sums[first + 1] += b;
-    sums[first + 2] += c;
-    sums[first + 3] += d;
-    sums[first + 4] += e;
-  }
-}

@@ -55,17 +55,64 @@ export class AxisBasis {
   }
 }
 
-const keyOf = (degrees: readonly number[]): number =>
+export const keyOf = (degrees: readonly number[]): number =>
   degrees.reduce((key, degree) => key * MAX_NODES + degree, 0);
 
-/** Every term within the highest cost, cheapest first, so that each comes after all those below it. */
-export class TermSet {
+/** The products of one polynomial from each of some axes that are within the highest cost, cheapest first. */
+class Products {
   readonly degrees: number[][];
   readonly costs: number[];
-  /** A term is its parent times one axis's polynomial, whose place among `AXIS_COUNT * MAX_NODES` values is its factor. */
-  readonly parents: Uint16Array;
-  readonly factors: Uint8Array;
-  private readonly indexes: Map<number, number>;
+  /** What `evaluate` last gave. */
+  readonly values: Float64Array;
+  /** A product is its parent times one polynomial, whose place among all axes' is its factor. */
+  private readonly parents: Uint16Array;
+  private readonly factors: Uint8Array;
+
+  constructor(nodeCounts: readonly number[], firstAxis: number) {
+    let products = [{ degrees: [] as number[], cost: 0 }];
+    nodeCounts.forEach((count, i) => {
+      const choices = Array.from({ length: count }, (_, degree) => costOf(firstAxis + i, degree));
+      products = products
+        .flatMap(({ degrees, cost }) =>
+          choices.map((own, degree) => ({ degrees: [...degrees, degree], cost: cost + own })),
+        )
+        .filter(({ cost }) => cost <= HIGHEST_COST);
+    });
+    products.sort((a, b) => a.cost - b.cost);
+    this.degrees = products.map(({ degrees }) => degrees);
+    this.costs = products.map(({ cost }) => cost);
+    this.values = new Float64Array(products.length);
+    const keys = this.degrees.map(keyOf);
+    const lastAxes = this.degrees.map((degrees) => Math.max(degrees.findLastIndex(Boolean), 0));
+    this.parents = Uint16Array.from(this.degrees, (degrees, i) =>
+      keys.indexOf(keyOf(degrees.with(lastAxes[i], 0))),
+    );
+    this.factors = Uint8Array.from(
+      this.degrees,
+      (degrees, i) => (firstAxis + lastAxes[i]) * MAX_NODES + degrees[lastAxes[i]],
+    );
+  }
+
+  evaluate(polynomials: Float64Array, scale: number): Float64Array {
+    const { values, parents, factors } = this;
+    values[0] = scale;
+    for (let i = 1; i < values.length; i++) values[i] = values[parents[i]] * polynomials[factors[i]];
+    return values;
+  }
+}
+
+const HEAD_AXES = AXIS_COUNT / 2;
+
+/**
+ * Every term within the highest cost. A term is a head, over the first axes, times a tail, over the rest. Terms are
+ * in order of head, and each head takes the cheapest so many tails, so all can be evaluated in a few straight runs.
+ */
+export class TermSet {
+  readonly heads: Products;
+  readonly tails: Products;
+  readonly tailCounts: number[];
+  readonly degrees: number[][];
+  readonly costs: number[];
 
   private static readonly made = new Map<number, TermSet>();
 
@@ -77,34 +124,18 @@ export class TermSet {
   }
 
   private constructor(nodeCounts: readonly number[]) {
-    let terms = [{ degrees: [] as number[], cost: 0 }];
-    nodeCounts.forEach((count, axis) => {
-      const choices = Array.from({ length: count }, (_, degree) => costOf(axis, degree));
-      terms = terms.flatMap(({ degrees, cost }) =>
-        choices.flatMap((own, degree) =>
-          cost + own <= HIGHEST_COST ? [{ degrees: [...degrees, degree], cost: cost + own }] : [],
-        ),
-      );
-    });
-    terms.sort((a, b) => a.cost - b.cost);
-    this.degrees = terms.map(({ degrees }) => degrees);
-    this.costs = terms.map(({ cost }) => cost);
-    this.indexes = new Map(this.degrees.map((degrees, index) => [keyOf(degrees), index]));
-    const lastAxes = this.degrees.map((degrees) => Math.max(degrees.findLastIndex(Boolean), 0));
-    this.parents = Uint16Array.from(this.degrees, (degrees, i) => this.indexOf(degrees.with(lastAxes[i], 0)));
-    this.factors = Uint8Array.from(
-      this.degrees,
-      (degrees, i) => lastAxes[i] * MAX_NODES + degrees[lastAxes[i]],
+    const heads = (this.heads = new Products(nodeCounts.slice(0, HEAD_AXES), 0));
+    const tails = (this.tails = new Products(nodeCounts.slice(HEAD_AXES), HEAD_AXES));
+    const counts = (this.tailCounts = heads.costs.map(
+      (head) => tails.costs.filter((tail) => head + tail <= HIGHEST_COST).length,
+    ));
+    this.degrees = heads.degrees.flatMap((head, i) =>
+      tails.degrees.slice(0, counts[i]).map((tail) => [...head, ...tail]),
     );
+    this.costs = heads.costs.flatMap((head, i) => tails.costs.slice(0, counts[i]).map((tail) => head + tail));
   }
 
   get count(): number {
-    return this.degrees.length;
-  }
-
-  indexOf(degrees: readonly number[]): number {
-    const index = this.indexes.get(keyOf(degrees));
-    if (index === undefined) throw new Error(`There is no term of degrees ${degrees.join()}`);
-    return index;
+    return this.costs.length;
   }
 }

@@ -43,7 +43,7 @@ export interface KernelTables {
   correction: Float32Array;
   /** By the loan's quarter, then its loan-to-value ratio. */
   house: Float32Array;
-  /** By age on entering a quarter, then month of the quarter. */
+  /** See `baselineTable`. */
   baseline: Float32Array;
   season: Float32Array;
   frailtyVariance: ByRisk<number>;
@@ -97,6 +97,41 @@ function pairs(count: number, entry: (risk: Risk, index: number) => number): Flo
   return Float32Array.from({ length: 2 * count }, (_, at) => entry(RISKS[at % 2], at >> 1));
 }
 
+/** The default baseline may be this much steeper or shallower than its middle month for a quarter to count as even. */
+const EVEN_SLOPE = 0.3;
+
+/**
+ * By age on entering a quarter: a pair for each of its months, then two scales. Where the prepayment baseline is flat
+ * and the default baseline nearly so, the middle month's probabilities serve for all three, with the chance of
+ * default in the first and last month times these scales. Elsewhere they are 0.
+ */
+function baselineTable(behaviour: Behaviour): Float32Array {
+  const ages = Array.from(
+    { length: 3 * LAST_LOAN_QUARTER - YOUNGEST_AGE_BEFORE + 1 },
+    (_, i) => i + YOUNGEST_AGE_BEFORE,
+  );
+  const rows = ages.flatMap((ageBefore) => {
+    const hazards = forEachRisk((risk) => {
+      const speed = fixedSpeedOf(behaviour, risk);
+      return [0, 1, 2].map((month) =>
+        speed
+          ? fixedHazard(speed, ageBefore + month + 1)
+          : baselineHazard(behaviour.model[risk].baseline, ageBefore, month),
+      );
+    });
+    const [first, middle, last] = hazards.default;
+    const scales = [first, last].map((hazard) => (hazard === middle ? 1 : hazard / middle));
+    const isEven =
+      hazards.prepay.every((hazard) => hazard === hazards.prepay[1]) &&
+      scales.every((scale) => Math.abs(scale - 1) <= EVEN_SLOPE);
+    return [
+      ...hazards.prepay.flatMap((hazard, month) => [hazard, hazards.default[month]]),
+      ...(isEven ? scales : [0, 0]),
+    ];
+  });
+  return Float32Array.from(rows);
+}
+
 export function buildTables(behaviour: Behaviour): KernelTables {
   const { model } = behaviour;
   const { measurement, heterogeneity } = model;
@@ -131,13 +166,7 @@ export function buildTables(behaviour: Behaviour): KernelTables {
         ? compiled.ecmlCorrection(risk, index % (missedCap + 1), Math.floor(index / (missedCap + 1)))
         : 1;
     }),
-    baseline: pairs(3 * (3 * LAST_LOAN_QUARTER - YOUNGEST_AGE_BEFORE + 1), (risk, index) => {
-      const [ageBefore, month] = [Math.floor(index / 3) + YOUNGEST_AGE_BEFORE, index % 3];
-      const speed = fixedSpeedOf(behaviour, risk);
-      return speed
-        ? fixedHazard(speed, ageBefore + month + 1)
-        : baselineHazard(model[risk].baseline, ageBefore, month);
-    }),
+    baseline: baselineTable(behaviour),
     season: pairs(4, (risk, quarter) =>
       Math.exp(calendar[risk]?.at(new Float64Array(ROW_LENGTH).fill(quarter + 1)) ?? 0),
     ),

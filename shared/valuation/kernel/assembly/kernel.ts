@@ -68,10 +68,12 @@ export let blocks: usize = 0;
 export let monthly: usize = 0;
 /* eslint-enable prefer-const */
 
+// A month's results: the balance that earns interest, the opening and closing balances, and the sums over paths.
+const EARNING: usize = 0;
+const OPENING: usize = 8;
+const CLOSING: usize = 16;
 const SUMS: usize = 32;
 const GROUP_BYTES: usize = 48;
-
-const EVEN: f32 = 0.5;
 
 /** When this little of the loan is left, in present value, the rest is paid at once. */
 const NEGLIGIBLE: f64 = 1e-5;
@@ -84,42 +86,43 @@ export function freeMemoryStart(): usize {
 export function project(point: usize): i32 {
   const noteRate = max(load<f64>(point, 8), 1e-6);
   const age = <i32>load<f64>(point, 16);
-  const remaining = load<f64>(point, 24);
+  const term = <f64>age + load<f64>(point, 24);
   const firstMissed = min(<i32>load<f64>(point, 32), missedCap);
   const missesFirstQuarter = <i32>load<f64>(point, 40);
-  const prepayMultiplier = load<f64>(point, 56) * prepayScale;
-  const defaultMultiplier = load<f64>(point, 64);
+  const prepayMultiplier = <f32>(load<f64>(point, 56) * prepayScale);
+  const defaultMultiplier = <f32>load<f64>(point, 64);
   const series = <usize>load<f64>(point, 72);
-  const isDeferred = load<f64>(point, 80) !== 0;
-
+  const months = <i32>Math.ceil(load<f64>(point, 24));
+  const horizon = min(months, horizonMonths);
   const bytes = pathBytes;
   const first = blocks;
   const end = first + (bytes >> 4) * BLOCK;
-  const middle = laneGroups === 2 ? (first + end) >> 1 : end;
-  const negligible = NEGLIGIBLE * <f64>(bytes >> 2);
   startPaths(first, end);
   setMissed(first, end, firstMissed);
 
-  const monthlyRate = noteRate / 1200;
   const quarterlyRate = noteRate / 400;
-  const term = <f64>age + remaining;
+  const payment = 1 / annuity(noteRate / 1200, term - <f64>max(age, 0));
+  schedule(1 + noteRate / 1200, payment, age, months);
   let monthOfQuarter = firstMonthOfYear % 3;
   let ageBefore = age - monthOfQuarter;
-  let balance = 1.0;
-  const payment = 1 / annuity(monthlyRate, term - <f64>max(age, 0));
+  let loanQuarter = (ageBefore + 5) / 3;
+  let season = <usize>(firstMonthOfYear / 3);
   // The loan-to-value ratio follows the schedule from the start of the first quarter, over the house's growth.
-  let scheduled = annuity(monthlyRate, term - <f64>max(ageBefore, 0)) * payment;
-  let positionPerBalance = (load<f64>(point, 48) * loanToValueScale * houseStepsPerUnit) / scheduled;
+  let housePosition = load<f64>(point, 48) * loanToValueScale * houseStepsPerUnit;
+  let positionPerBalance =
+    housePosition / (annuity(noteRate / 1200, term - <f64>max(ageBefore, 0)) * payment);
+  const houseShrinkage = 1 / quarterlyHouseGrowth;
+  const callOffset = <f32>((1 - callLow) * callStepsPerUnit);
+  const negligible = NEGLIGIBLE * <f64>(bytes >> 2);
+  const isDeferred = load<f64>(point, 80) !== 0;
   let noteAnnuity = 0.0;
   let month = 0;
 
-  for (let quarter: usize = 0; quarter < quarterCount; quarter++) {
-    const loanQuarter = max(min((ageBefore + 5) / 3, lastLoanQuarter), 1);
-    const quartersLeft = max(term - <f64>max(ageBefore, 0), 1) / 3;
-    if (quarter === 0 || ageBefore < 3) noteAnnuity = annuity(quarterlyRate, quartersLeft);
-    else if (quartersLeft > 1) noteAnnuity = noteAnnuity * (1 + quarterlyRate) - 1;
-    else noteAnnuity = annuity(quarterlyRate, quartersLeft);
-
+  for (let quarter: usize = 0; month < horizon; quarter++) {
+    const monthsLeft = term - <f64>max(ageBefore, 0);
+    const quartersLeft = (monthsLeft > 1 ? monthsLeft : 1) * (1.0 / 3);
+    const followsOn = quarter > 0 && ageBefore >= 3 && monthsLeft > 1;
+    noteAnnuity = followsOn ? noteAnnuity * (1 + quarterlyRate) - 1 : annuity(quarterlyRate, quartersLeft);
     const row = (series * quarterCount + quarter) * bytes;
     const inverses = inverseTable + quarter * bytes;
     const key = series === 0 ? quartersLeft : -quartersLeft;
@@ -127,104 +130,140 @@ export function project(point: usize): i32 {
       inverseAnnuities(inverses, logRateTable + row, bytes, <f32>quartersLeft);
       store<f64>(inverseKeys + (quarter << 3), key);
     }
-    const corrections = correctionTable + ((<usize>((loanQuarter - 1) * (missedCap + 1))) << 4);
-    const offset = <f32>((1 - callLow) * callStepsPerUnit);
+    const closedQuarters = <usize>(max(min(loanQuarter, lastLoanQuarter), 1) - 1);
     locateCalls(
       first,
       end,
       inverses,
       callTable,
-      offset,
+      callOffset,
       <f32>(noteAnnuity * callStepsPerUnit),
       <f32>callSteps,
     );
-    gatherFactors(first, end, corrections);
+    gatherFactors(first, end, correctionTable + ((closedQuarters * <usize>(missedCap + 1)) << 4));
 
-    const season = seasonTable + (((<usize>(firstMonthOfYear / 3) + quarter) & 3) << 3);
-    let prepayFactor = <f32>prepayMultiplier * load<f32>(season);
-    let defaultFactor = <f32>defaultMultiplier * load<f32>(season, 4);
-    const houseRow = houseTable + ((<usize>((loanQuarter - 1) * (houseSteps + 2))) << 3);
-    const position = <f32>(scheduled * positionPerBalance);
+    let prepayFactor = prepayMultiplier * load<f32>(seasonTable + ((season & 3) << 3));
+    let defaultFactor = defaultMultiplier * load<f32>(seasonTable + ((season & 3) << 3), 4);
+    const houseRow = houseTable + ((closedQuarters * <usize>(houseSteps + 2)) << 3);
     if (houseRatioTable === 0) {
-      const clamped = position < <f32>houseSteps ? position : <f32>houseSteps;
-      prepayFactor *= lookUp(houseRow, clamped);
-      defaultFactor *= lookUp(houseRow + 4, clamped);
+      const position = <f32>housePosition < <f32>houseSteps ? <f32>housePosition : <f32>houseSteps;
+      prepayFactor *= lookUp(houseRow, position);
+      defaultFactor *= lookUp(houseRow + 4, position);
     } else {
-      applyHousePrices(first, end, houseRatioTable + quarter * bytes, houseRow, position, <f32>houseSteps);
-    }
-
-    const baselines = baselineTable + <usize>(min(ageBefore, 3 * lastLoanQuarter) - youngestAge) * 24;
-    if (prepayVariance > 0)
-      applyFrailty(first, end, 0, <f32>prepayVariance * prepayFactor * sumFrom(baselines, monthOfQuarter));
-    if (defaultVariance > 0) {
-      applyFrailty(
+      applyHousePrices(
         first,
         end,
-        1,
-        <f32>defaultVariance * defaultFactor * sumFrom(baselines + 4, monthOfQuarter),
+        houseRatioTable + quarter * bytes,
+        houseRow,
+        <f32>housePosition,
+        <f32>houseSteps,
       );
     }
 
-    // Where the prepayment baseline is flat and the default baseline nearly so, one set of probabilities serves.
-    const middleDefault = load<f32>(baselines, 12);
-    const isEven =
-      monthOfQuarter === 0 &&
-      load<f32>(baselines) === load<f32>(baselines, 16) &&
-      abs(load<f32>(baselines, 20) - load<f32>(baselines, 4)) <= EVEN * middleDefault;
-    const stride = isEven ? 3 : 1;
-    for (let step = monthOfQuarter; step < 3; step += stride) {
-      const baseline = baselines + ((<usize>(isEven ? 1 : step)) << 3);
-      exitProbabilities(
-        first,
-        end,
-        prepayFactor * load<f32>(baseline),
-        defaultFactor * load<f32>(baseline, 4),
-      );
-      const ahead = <usize>(month + step - monthOfQuarter);
-      for (let group: usize = 0; group < laneGroups; group++) {
-        const from = group === 0 ? first : middle;
-        const to = group === 0 ? middle : end;
-        const discount = discountTable + (ahead + 1) * bytes + group * (bytes >> 1);
-        const lagged = discount + lagMonths * bytes;
-        const sums = monthly + ahead * MONTH_BYTES + SUMS + group * GROUP_BYTES;
-        if (!isEven) advanceMonth(from, to, discount, lagged, sums);
-        else
-          advanceQuarter(
-            from,
-            to,
-            discount,
-            lagged,
-            sums,
-            bytes,
-            middleDefault > 0 ? load<f32>(baselines, 4) / middleDefault : 1,
-            middleDefault > 0 ? load<f32>(baselines, 20) / middleDefault : 1,
-          );
-      }
+    const baselines = baselineTable + ((<usize>(min(ageBefore, 3 * lastLoanQuarter) - youngestAge)) << 5);
+    runQuarter(first, end, baselines, monthOfQuarter, <usize>month, prepayFactor, defaultFactor);
+    month += 3 - monthOfQuarter;
+    const last = monthly + <usize>(month - 1) * MONTH_BYTES;
+    if (month < horizon && (isDeferred ? 1 : load<f64>(last, OPENING)) * payingSum(last) < negligible) {
+      store<f64>(last, 0, CLOSING);
+      return isDeferred ? defer(month, true) : month;
     }
 
-    for (; monthOfQuarter < 3; monthOfQuarter++) {
-      const results = monthly + <usize>month * MONTH_BYTES;
-      month++;
-      const opening = isDeferred ? 1.0 : balance;
-      if (age + month >= 1) balance = balance * (1 + monthlyRate) - payment;
-      const isLast =
-        <f64>month >= remaining || (monthOfQuarter === 2 && opening * payingSum(results) < negligible);
-      store<f64>(results, isDeferred ? 0 : opening);
-      store<f64>(results, opening, 8);
-      store<f64>(results, isLast ? 0 : isDeferred ? 1 : balance, 16);
-      if (isLast || month >= horizonMonths) return month;
-    }
-
-    if (firstMissed < missedCap && ageBefore >= -2) {
+    if (firstMissed < missedCap && loanQuarter >= 1) {
       if (quarter > 0) countMisses(first, end, rateTable + row, <f32>(noteRate - atTheMoney), missedCap);
       else setMissed(first, end, firstMissed + missesFirstQuarter);
     }
-    scheduled = balance;
-    positionPerBalance /= quarterlyHouseGrowth;
+    positionPerBalance *= houseShrinkage;
+    housePosition = load<f64>(last, CLOSING) * positionPerBalance;
     monthOfQuarter = 0;
     ageBefore += 3;
+    loanQuarter++;
+    season++;
   }
-  return month;
+  return isDeferred ? defer(horizon, horizon === months) : horizon;
+}
+
+/** Writes each month's balances, per unit of today's. Before its first payment a loan pays interest only. */
+function schedule(growth: f64, payment: f64, age: i32, months: i32): void {
+  let balance = 1.0;
+  const end = monthly + <usize>months * MONTH_BYTES;
+  for (let results = monthly; results < end; results += MONTH_BYTES) {
+    store<f64>(results, balance, EARNING);
+    store<f64>(results, balance, OPENING);
+    if (++age >= 1) balance = balance * growth - payment;
+    store<f64>(results, balance, CLOSING);
+  }
+  store<f64>(end - MONTH_BYTES, 0, CLOSING);
+}
+
+/** Replaces the schedule by a balance that earns nothing and is due at the end. */
+function defer(months: i32, isDue: bool): i32 {
+  for (let month = 0; month < months; month++) {
+    const results = monthly + <usize>month * MONTH_BYTES;
+    store<f64>(results, 0, EARNING);
+    store<f64>(results, 1, OPENING);
+    store<f64>(results, isDue && month === months - 1 ? 0 : 1, CLOSING);
+  }
+  return months;
+}
+
+/** Moves the paths through the rest of a quarter. `baselines` is its row of the table, and `month` the months so far. */
+export function runQuarter(
+  first: usize,
+  end: usize,
+  baselines: usize,
+  monthOfQuarter: i32,
+  month: usize,
+  prepayFactor: f32,
+  defaultFactor: f32,
+): void {
+  if (prepayVariance > 0)
+    applyFrailty(first, end, 0, <f32>prepayVariance * prepayFactor * sumFrom(baselines, monthOfQuarter));
+  if (defaultVariance > 0)
+    applyFrailty(
+      first,
+      end,
+      1,
+      <f32>defaultVariance * defaultFactor * sumFrom(baselines + 4, monthOfQuarter),
+    );
+  const bytes = pathBytes;
+  const middle = laneGroups === 2 ? (first + end) >> 1 : end;
+  const half = bytes >> 1;
+  const lag = lagMonths * bytes;
+  let discount = discountTable + (month + 1) * bytes;
+  let sums = monthly + month * MONTH_BYTES + SUMS;
+  const firstScale = load<f32>(baselines, 24);
+  if (monthOfQuarter === 0 && firstScale > 0) {
+    const lastScale = load<f32>(baselines, 28);
+    exitProbabilities(
+      first,
+      end,
+      prepayFactor * load<f32>(baselines, 8),
+      defaultFactor * load<f32>(baselines, 12),
+    );
+    advanceQuarter(first, middle, discount, discount + lag, sums, bytes, firstScale, lastScale);
+    if (middle < end)
+      advanceQuarter(
+        middle,
+        end,
+        discount + half,
+        discount + half + lag,
+        sums + GROUP_BYTES,
+        bytes,
+        firstScale,
+        lastScale,
+      );
+    return;
+  }
+  for (
+    let at = baselines + ((<usize>monthOfQuarter) << 3);
+    at < baselines + 24;
+    at += 8, discount += bytes, sums += MONTH_BYTES
+  ) {
+    exitProbabilities(first, end, prepayFactor * load<f32>(at), defaultFactor * load<f32>(at, 4));
+    advanceMonth(first, middle, discount, discount + lag, sums);
+    if (middle < end) advanceMonth(middle, end, discount + half, discount + half + lag, sums + GROUP_BYTES);
+  }
 }
 
 function sumFrom(baselines: usize, monthOfQuarter: i32): f32 {
@@ -264,9 +303,9 @@ export function total(target: usize, first: i32, last: i32, monthlyFactor: f64):
       const paying = f64x2.mul(factor, f64x2.promote_low_f32x4(v128.load64_zero(results + lanes)));
       const prepaying = f64x2.mul(factor, f64x2.promote_low_f32x4(v128.load64_zero(results + lanes, 16)));
       const defaulting = f64x2.mul(factor, f64x2.promote_low_f32x4(v128.load64_zero(results + lanes, 32)));
-      const opening = v128.load64_splat(results, 8);
-      const closing = v128.load64_splat(results, 16);
-      earning = f64x2.add(earning, f64x2.mul(paying, v128.load64_splat(results)));
+      const opening = v128.load64_splat(results, OPENING);
+      const closing = v128.load64_splat(results, CLOSING);
+      earning = f64x2.add(earning, f64x2.mul(paying, v128.load64_splat(results, EARNING)));
       scheduled = f64x2.add(scheduled, f64x2.mul(paying, f64x2.sub(opening, closing)));
       prepaid = f64x2.add(prepaid, f64x2.mul(prepaying, closing));
       defaulted = f64x2.add(defaulted, f64x2.mul(defaulting, opening));

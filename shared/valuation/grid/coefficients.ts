@@ -1,0 +1,68 @@
+import { COMPONENT_COUNT } from '../kernel/point.js';
+
+/** Some terms of a polynomial, each with a row of coefficients. */
+export interface Coefficients {
+  terms: Uint16Array;
+  rows: Float32Array;
+}
+
+/** Rows of numbers for some of a set's terms. One buffer serves every fit, since small arrays are slow to make. */
+export class Rows {
+  values = new Float64Array(1 << 12);
+  width = 0;
+  readonly terms: number[] = [];
+  /** Where each term's row starts, or -1. */
+  starts = new Int32Array(0);
+
+  reset(termCount: number, width: number): this {
+    if (this.starts.length < termCount) this.starts = new Int32Array(termCount);
+    this.starts.fill(-1);
+    this.terms.length = 0;
+    this.width = width;
+    return this;
+  }
+
+  /** Adds a row of zeros and returns its start. */
+  add(term: number): number {
+    const start = (this.starts[term] = (this.terms.push(term) - 1) * this.width);
+    if (start + this.width > this.values.length) {
+      const larger = new Float64Array(2 * (start + this.width));
+      larger.set(this.values);
+      this.values = larger;
+    }
+    for (let i = start; i < start + this.width; i++) this.values[i] = 0;
+    return start;
+  }
+
+  /** Some columns of every row. */
+  columns(first: number, count: number): Coefficients {
+    const terms = Uint16Array.from(count > 0 ? this.terms : []);
+    const rows = new Float32Array(terms.length * count);
+    for (let row = 0; row < terms.length; row++) {
+      for (let i = 0; i < count; i++) rows[row * count + i] = this.values[row * this.width + first + i];
+    }
+    return { terms, rows };
+  }
+}
+
+/** Adds a pool's moments times the coefficients to `sums`, which is as long as a row. */
+export function addProduct({ terms, rows }: Coefficients, moments: Float64Array, sums: Float64Array): void {
+  const width = sums.length;
+  for (let first = 0; first < width; first += COMPONENT_COUNT) {
+    // Five running sums in registers: rows are always a multiple of five long.
+    let [a, b, c, d, e] = [0, 0, 0, 0, 0];
+    for (let i = 0, at = first; i < terms.length; i++, at += width) {
+      const moment = moments[terms[i]];
+      a += moment * rows[at];
+      b += moment * rows[at + 1];
+      c += moment * rows[at + 2];
+      d += moment * rows[at + 3];
+      e += moment * rows[at + 4];
+    }
+    sums[first] += a;
+    sums[first + 1] += b;
+    sums[first + 2] += c;
+    sums[first + 3] += d;
+    sums[first + 4] += e;
+  }
+}
