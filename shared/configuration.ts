@@ -44,6 +44,11 @@ const parsed = <T>(parse: (text: string) => T | undefined, expected: string) =>
     return value;
   });
 const secret = z.string().transform((text) => new Secret(text));
+const TOKEN = /^[\w.~+/=-]{24,512}$/;
+const tokens = parsed((list) => {
+  const texts = list.split(/\s*,\s*/);
+  return texts.every((text) => TOKEN.test(text)) ? texts.map((text) => new Secret(text)) : undefined;
+}, 'Expected tokens of 24 to 512 letters and digits, with commas between. `openssl rand -hex 32` makes one');
 const pemFile = z.string().transform((path, context) => {
   try {
     const text = readFileSync(path, 'utf8');
@@ -93,6 +98,23 @@ const VARIABLES = z.object({
     .url({ protocol: /^https?$/, error: 'Expected a URL such as https://user:password@registry:8081' })
     .pipe(secret)
     .optional(),
+  WOODHEAD_READ_TOKENS: tokens.optional(),
+  WOODHEAD_WRITE_TOKENS: tokens.optional(),
+  WOODHEAD_TOKEN: parsed(
+    (text) => (TOKEN.test(text) ? new Secret(text) : undefined),
+    "Expected one of the gateway's tokens",
+  ).optional(),
+  WOODHEAD_WEBHOOK_URL: z
+    .url({ protocol: /^https?$/, error: 'Expected a URL such as https://alerts.example.com/woodhead' })
+    .refine((url) => !/^[^/]*\/\/[^/]*@/.test(url), 'Expected no user or password in it: deliveries are signed')
+    .pipe(secret)
+    .optional(),
+  WOODHEAD_WEBHOOK_SECRET: z
+    .string()
+    .regex(/^(?!whsec_).{16,}$|^whsec_[A-Za-z\d+/]{22,}={0,2}$/, 'Expected at least 16 characters, or whsec_ and a key in base64')
+    .pipe(secret)
+    .optional(),
+  WOODHEAD_ALERT_HOLD_SECONDS: whole(0, 86_400).default(5),
   WOODHEAD_PARTITIONS: whole(1, 1_024).default(12),
   WOODHEAD_LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });
@@ -108,6 +130,8 @@ const COMPANIONS: [keyof Variables, keyof Variables][] = [
   ['KAFKA_TLS', 'KAFKA_BROKERS'],
   ['KAFKA_TLS_CERT_FILE', 'KAFKA_TLS_KEY_FILE'],
   ['KAFKA_TLS_KEY_FILE', 'KAFKA_TLS_CERT_FILE'],
+  ['WOODHEAD_WEBHOOK_URL', 'WOODHEAD_WEBHOOK_SECRET'],
+  ['WOODHEAD_WEBHOOK_SECRET', 'WOODHEAD_WEBHOOK_URL'],
   ['REDIS_TLS_CERT_FILE', 'REDIS_TLS_KEY_FILE'],
   ['REDIS_TLS_KEY_FILE', 'REDIS_TLS_CERT_FILE'],
 ];
@@ -130,6 +154,13 @@ export function readConfiguration(
     dataDir: resolve(overrides.dataDir ?? variables.WOODHEAD_STATE_DIR),
     prefix: variables.WOODHEAD_PREFIX ?? '',
     schemaRegistryUrl: variables.WOODHEAD_SCHEMA_REGISTRY_URL,
+    /** Those that the gateway accepts. */
+    tokens: { read: variables.WOODHEAD_READ_TOKENS ?? [], write: variables.WOODHEAD_WRITE_TOKENS ?? [] },
+    /** The one that commands send to a gateway. */
+    token: variables.WOODHEAD_TOKEN,
+    webhook: variables.WOODHEAD_WEBHOOK_URL &&
+      variables.WOODHEAD_WEBHOOK_SECRET && { url: variables.WOODHEAD_WEBHOOK_URL, secret: variables.WOODHEAD_WEBHOOK_SECRET },
+    alertHoldSeconds: variables.WOODHEAD_ALERT_HOLD_SECONDS,
     partitions: variables.WOODHEAD_PARTITIONS,
     logLevel: variables.WOODHEAD_LOG_LEVEL,
   };

@@ -1,17 +1,21 @@
 // What each route answers, and what the event stream carries. Types only, so that browser code can import them.
 // Their comments become the descriptions in the OpenAPI document: run `npm run api-schemas` after a change.
+import type { Alert } from '../../shared/alerts/alert.js';
+import type { PoolExitsRecord } from '../../shared/alerts/exits.js';
 import type { ErrorCode } from '../../shared/errors.js';
-import type { Rejection } from '../../shared/formats/feed.js';
 import type { InputSummary } from '../../shared/formats/summary.js';
 import type { LoanSummary } from '../../shared/hazard/loan-summary.js';
 import type { HeldObservation } from '../../shared/market/history.js';
 import type { MarketStatus, ModelList } from '../../shared/messaging/control.js';
+import type { Receipt, RuleList } from '../../shared/messaging/monitor-requests.js';
 import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
 import type { DeadLetterSummary, ReplayResult } from '../../shared/messaging/records/replay.js';
+import type { BookDocument, BookRecord } from '../../shared/portfolio/results.js';
 import type { CashFlow } from '../../shared/valuation/cash-flows.js';
 import type { PoolValuation, RiskMeasures } from '../../shared/valuation/results.js';
 import type { PoolSettings } from '../../shared/valuation/settings.js';
 
+export type { Alert, BookDocument, BookRecord, PoolExitsRecord, RuleList };
 export type { CashFlow, DeadLetterSummary, LoanSummary, ModelList, PoolRisk, PoolSettings };
 
 export type ApiErrorCode =
@@ -153,7 +157,7 @@ export interface Slice {
 export interface SCurvePoint extends Slice {
   /** The note rate less today's mortgage rate. The loans are those nearest to it, or beyond it at either end. */
   incentiveBp: number;
-  /** The pool's speed over the next three months if every loan had this incentive. */
+  /** The pool's speed next month if every loan had this incentive. */
   cprPercent: number;
   /** The same, had no loan ever missed an opportunity. The gap is burnout. */
   freshCprPercent: number;
@@ -231,19 +235,9 @@ export interface PipelineStatus {
   backlog: { tracker: number; pricer: number; publisher: number } | null;
 }
 
-export interface UploadResult extends Omit<InputSummary, 'files'> {
-  /** Each table of loans or market data, and how it was understood. */
-  files: InputSummary['files'];
-  /** Each file of positions or quotes. Its rows are in the totals too. */
-  lists: { path: string; kind: 'positions' | 'quotes'; rows: number; accepted: number; setAside: number }[];
+export interface UploadResult extends InputSummary {
   /** The first hundred pools that the accepted rows name. */
   poolIds: string[];
-}
-
-export interface FeedResult {
-  accepted: number;
-  setAside: number;
-  rejections: Rejection[];
 }
 
 /** The answer of each JSON route. `{name}` is percent-encoded; see docs/api.md for the queries and bodies. */
@@ -257,6 +251,7 @@ export interface ApiResponses {
   'GET /api/pools/{poolId}': Pool;
   'GET /api/pools/{poolId}/history': PriceHistory;
   'GET /api/pools/{poolId}/risk': PoolRisk;
+  'GET /api/pools/{poolId}/exits': PoolExitsRecord;
   'GET /api/pools/{poolId}/cash-flows': PoolCashFlows;
   'GET /api/pools/{poolId}/profile': PoolProfile;
   'GET /api/pools/{poolId}/loans': LoanPage;
@@ -274,13 +269,26 @@ export interface ApiResponses {
   'GET /api/dead-letters': { deadLetters: DeadLetterSummary[] };
   'POST /api/dead-letters/replay': ReplayResult;
   'POST /api/uploads': UploadResult;
-  'POST /api/feed': FeedResult;
+  'POST /api/feed': Receipt;
+  'POST /api/positions': Receipt;
+  'POST /api/quotes': Receipt;
+  'POST /api/pool-settings': { poolId: string; settings: Partial<PoolSettings> };
+  'GET /api/books': { books: BookDocument[] };
+  'GET /api/books/{bookId}': BookRecord;
+  'GET /api/books/{bookId}/history': { bookId: string; history: BookDocument[] };
+  'GET /api/alerts': { alerts: Alert[] };
+  'POST /api/alerts': { id: string };
+  'POST /api/alerts/acknowledge': { acknowledged: string[] };
+  'GET /api/alert-rules': RuleList;
+  'POST /api/alert-rules': RuleList;
 }
 
 /** The live documents that GET /api/events carries, by the name of their event. */
 export interface StreamedDocuments {
   price: Pool;
   risk: PoolRisk;
+  book: BookDocument;
+  alert: Alert;
 }
 
 /** The data of each event of GET /api/events. */

@@ -1,65 +1,107 @@
+import { setMaxListeners } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import fastify, { type FastifyError } from 'fastify';
-import { WoodheadError } from '../../shared/errors.js';
-import type { FeedBatch } from '../../shared/formats/feed.js';
-import type { PipelineControl } from '../../shared/messaging/control.js';
-import { fromFeedDocument } from '../../shared/messaging/records/feed-document.js';
-import type { ServiceContext } from '../../shared/messaging/service.js';
-import type { LiveStore } from '../../shared/storage/live-store.js';
-import { cannotListen, type Listener, TELEMETRY_PATHS, urlOf } from '../../shared/telemetry/telemetry.js';
+import { cannotListen, type Listener, urlOf } from '../../shared/telemetry/telemetry.js';
+import { dashboard } from './dashboard/plugin.js';
+import { EventHub } from './events/event-hub.js';
+import { checkAddress } from './http/access.js';
+import { Api } from './http/api.js';
+import { Credentials, type Tokens } from './http/credentials.js';
+import { openApiDocument } from './http/openapi.js';
+import { Refusal } from './http/refusal.js';
+import { createServer } from './http/server.js';
+import { LIMITS, type Limits } from './limits.js';
+import { LoanIndex } from './loans/loan-index.js';
+import type { GatewayParts } from './parts.js';
+import { BasisReader } from './pricing/basis.js';
+import { Valuer } from './pricing/valuer.js';
+import { alertRoutes } from './routes/alerts.js';
+import { bookRoutes } from './routes/books.js';
+import { eventRoutes } from './routes/events.js';
+import { feedRoutes, uploadRoutes } from './routes/inputs.js';
+import { loanRoutes } from './routes/loans.js';
+import { controlRoutes, deadLetterRoutes, healthRoutes } from './routes/operations.js';
+import { poolRoutes } from './routes/pools.js';
+import { sessionRoutes } from './routes/session.js';
+import { settingsRoutes } from './routes/settings.js';
+import { valuationRoutes } from './routes/valuation.js';
+import { statusReader } from './status.js';
 
-const HOST = '127.0.0.1';
-const MAX_BODY_BYTES = 32 * 1024 * 1024;
-const LOOPBACK_NAMES = new Set(['127.0.0.1', 'localhost', '[::1]']);
+/** At a shutdown, a client that has not taken its answer by then is cut off. */
+const CLOSING_GRACE_MS = 1000;
 
-export interface GatewayParts extends ServiceContext {
-  live: LiveStore;
-  control: PipelineControl;
-  /** Puts a batch of input on the bus. */
-  feed(batch: FeedBatch): Promise<void>;
+/** An address that means "every interface" is not one to connect to. */
+const REACHED_AT: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
+
+export interface GatewayOptions {
+  host: string;
+  port: number;
+  tokens: Tokens;
+  limits?: Limits;
 }
 
-const statusOf = (error: FastifyError | WoodheadError): number =>
-  error instanceof WoodheadError ? (error.code === 'unavailable' ? 503 : 400) : (error.statusCode ?? 500);
+/** Declares every route, and answers what ends the work behind them. */
+function declareRoutes(
+  api: Api,
+  parts: GatewayParts,
+  limits: Limits,
+  stopping: AbortSignal,
+): () => Promise<unknown> {
+  const status = statusReader(parts);
+  const hub = new EventHub(parts.live, status, limits.heartbeatMs, parts.log);
+  const index = new LoanIndex(parts.records, parts.store, stopping);
+  const bases = new BasisReader(parts);
+  const valuer = new Valuer(index, bases, limits);
+  parts.telemetry.gauge('event_streams', 'Open event streams.', () => hub.streamCount);
 
-export async function startGateway(parts: GatewayParts, port: number): Promise<Listener> {
-  const { live, control, feed, telemetry, log } = parts;
-  const app = fastify({ bodyLimit: MAX_BODY_BYTES, forceCloseConnections: 'idle' });
-  // Another site's page can send text without asking, or point its own name at this address. It can do neither here.
-  app.removeContentTypeParser('text/plain');
-  app.addHook('onRequest', async (request, reply) => {
-    if (!LOOPBACK_NAMES.has(request.hostname))
-      await reply.code(403).send({ error: 'Use a loopback address.' });
-  });
-  app.setErrorHandler((error: FastifyError, _request, reply) => {
-    const status = statusOf(error);
-    if (status === 500) log.error({ err: error }, 'A request failed');
-    return reply
-      .code(status)
-      .send({ error: status === 500 ? 'The request failed. See the log.' : error.message });
-  });
+  poolRoutes(api, parts.live);
+  valuationRoutes(api, valuer);
+  loanRoutes(api, index, bases, limits);
+  settingsRoutes(api, parts.monitor, bases, limits);
+  bookRoutes(api, parts, limits);
+  alertRoutes(api, parts.monitor);
+  eventRoutes(api, hub, limits.streams);
+  uploadRoutes(api, parts, limits);
+  feedRoutes(api, parts, limits);
+  controlRoutes(api, parts);
+  deadLetterRoutes(api, parts, limits);
+  healthRoutes(api, parts);
+  api.route(
+    'GET /api/status',
+    { summary: "The data's age, values held back, backlogs and problems." },
+    status,
+  );
+  let document: object | undefined;
+  api.route(
+    'GET /api/openapi.json',
+    { summary: 'This document.', access: 'anyone' },
+    () => (document ??= openApiDocument(api.routes)),
+  );
+  return () => Promise.all([hub.close(), valuer.close()]);
+}
 
-  for (const path of TELEMETRY_PATHS) {
-    app.get(path, async (_request, reply) => {
-      const { status, contentType, body } = await telemetry.answer(path);
-      return reply.code(status).type(contentType).send(body);
-    });
+/** Serves the API and the dashboard. */
+export async function startGateway(parts: GatewayParts, options: GatewayOptions): Promise<Listener> {
+  const { host, port, tokens, limits = LIMITS } = options;
+  checkAddress(host, tokens);
+  const credentials = new Credentials(tokens);
+  const stopping = new AbortController();
+  setMaxListeners(Infinity, stopping.signal);
+  const app = createServer(parts, credentials, limits);
+  const api = new Api(app, limits.answerMs, stopping.signal);
+  const endWork = declareRoutes(api, parts, limits, stopping.signal);
+  sessionRoutes(api, credentials, limits.sessionMs);
+
+  async function close(): Promise<void> {
+    stopping.abort(new Refusal('unavailable', 'The gateway is stopping. Try again shortly.'));
+    const grace = setTimeout(() => app.server.closeAllConnections(), CLOSING_GRACE_MS);
+    await Promise.all([endWork(), app.close()]).finally(() => clearTimeout(grace));
   }
-  app.get('/api/pools', async () => ({ pools: (await live.list('price')).map(({ value }) => value) }));
-  app.post('/api/feed', async (request) => {
-    const { batch, refused } = fromFeedDocument(request.body, Date.now());
-    await feed(batch);
-    const accepted = batch.loanEvents.length + batch.observations.length;
-    return { accepted, setAside: refused.length, rejections: refused.slice(0, 100) };
-  });
-  app.get('/api/models', () => control.listModels());
-  app.post('/api/models', (request) => control.publishModel(request.body));
-  app.post('/api/models/rollback', (request) => control.rollBackModel(request.body));
-  app.get('/api/market', () => control.marketStatus());
-  app.post('/api/market/confirm', (request) => control.confirmHeld(request.body));
 
-  await app.listen({ host: HOST, port }).catch((error) => {
-    throw cannotListen(HOST, port, error);
+  await app.register(dashboard);
+  await app.listen({ host, port }).catch(async (error) => {
+    await close();
+    throw cannotListen(host, port, error);
   });
-  return { url: urlOf(app.server.address() as AddressInfo), close: () => app.close() };
+  const bound = app.server.address() as AddressInfo;
+  return { url: urlOf({ ...bound, address: REACHED_AT[bound.address] ?? bound.address }), close };
 }

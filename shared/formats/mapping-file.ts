@@ -3,7 +3,7 @@ import { WoodheadError } from '../errors.js';
 import { readJsonFile } from './model-file.js';
 import type { Mapping } from './options.js';
 
-const MAPPING = z.strictObject({
+export const MAPPING = z.strictObject({
   version: z.literal(1).optional(),
   columns: z.record(z.string(), z.string().nullable()).optional(),
   statuses: z.record(z.string(), z.string()).optional(),

@@ -56,6 +56,8 @@ const CONFIRM = z
   })
   .partial();
 
+export const CONTROL_REQUESTS = { publish: PUBLISH, rollBack: ROLL_BACK, confirm: CONFIRM };
+
 export function checked<Schema extends z.ZodType>(
   schema: Schema,
   request: unknown,

@@ -11,6 +11,7 @@ import { MODEL_CHANGE } from './records/model-change.js';
 import { POOL_PRICE, POOL_RISK } from './records/pool-price.js';
 import { POOL_SETTING } from './records/pool-setting.js';
 import { BOOK, POSITION } from './records/position.js';
+import { PRICER_SETUP } from './records/pricer-setup.js';
 import { defineTopic, type Topic } from './records/topic.js';
 
 /** For topics that others write: any record that the broker takes then fits in a dead letter. */
@@ -120,6 +121,13 @@ export const TOPICS = {
     retention: 'compacted',
     ordered: true,
     keyOf: ({ key }) => key,
+  }),
+  pricerSetup: defineTopic({
+    name: 'pricer-setup',
+    record: PRICER_SETUP,
+    retention: 'compacted',
+    ordered: true,
+    keyOf: () => 'pricer',
   }),
   deadLetters: defineTopic({
     name: 'dead-letters',

@@ -64,10 +64,9 @@ class LmdbPartition implements PartitionStore {
     });
   }
 
-  *entries(): Iterable<[string, Buffer]> {
-    for (let page = this.pageFrom(''); page.length > 0; page = this.pageFrom(`${page.at(-1)?.[0]}\0`)) {
-      yield* page;
-    }
+  *entries(beginning = ''): Iterable<[string, Buffer]> {
+    const from = (key: string) => this.pageFrom(key, beginning);
+    for (let page = from(beginning); page.length > 0; page = from(`${page.at(-1)?.[0]}\0`)) yield* page;
   }
 
   /** The checkpoint goes first: entries found without one, after a crash here, are cleared on opening. */
@@ -83,9 +82,9 @@ class LmdbPartition implements PartitionStore {
     return fromJsonBytes<Checkpoint>(this.database.get(this.checkpointKey));
   }
 
-  private pageFrom(key: string): [string, Buffer][] {
+  private pageFrom(key: string, beginning = ''): [string, Buffer][] {
     return this.database
-      .range({ start: this.prefix + key, end: endOfPrefix(this.prefix), limit: PAGE_ENTRIES })
+      .range({ start: this.prefix + key, end: endOfPrefix(this.prefix + beginning), limit: PAGE_ENTRIES })
       .map(({ key, value }) => [key.toString('utf8', this.prefix.length), value]);
   }
 }

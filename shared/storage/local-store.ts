@@ -17,8 +17,8 @@ export interface PartitionStore {
   get(key: string): Buffer | undefined;
   /** Saves the changes and the offset together or not at all. A null value deletes its key. */
   write(changes: Iterable<readonly [key: string, value: Buffer | null]>, nextOffset: number): Promise<void>;
-  /** In order of key. It is safe to await and to write while iterating. */
-  entries(): Iterable<[key: string, value: Buffer]>;
+  /** Those whose keys begin so, in order of key. It is safe to await and to write while iterating. */
+  entries(beginning?: string): Iterable<[key: string, value: Buffer]>;
   /** Forgets every key and the offset. */
   clear(): Promise<void>;
 }

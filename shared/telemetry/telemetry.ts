@@ -17,7 +17,7 @@ const LATENCY_BUCKETS_SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.
 /** A scrape does not wait longer for a broker or store that is down. */
 const PROBE_TIMEOUT_MS = 2000;
 
-async function inTime<T>(probe: () => Promise<T> | T): Promise<T> {
+export async function inTime<T>(probe: () => Promise<T> | T): Promise<T> {
   const finished = new AbortController();
   const timeout = sleep(PROBE_TIMEOUT_MS, undefined, { signal: finished.signal }).then(() => {
     throw new Error(`no answer in ${PROBE_TIMEOUT_MS} ms`);
@@ -89,7 +89,8 @@ export class Telemetry {
     };
   }
 
-  private async problems(): Promise<Record<string, string>> {
+  /** What stands in the way of being ready, by check. */
+  async problems(): Promise<Record<string, string>> {
     const answers = await Promise.all(
       [...this.checks].map(async ([name, check]) => [name, await inTime(check).catch(messageOf)]),
     );

@@ -2,12 +2,13 @@ import type { Command } from 'commander';
 import { monthArgument, repeated } from '../arguments.js';
 import { addInputOptions, type InputFlags } from '../inputs.js';
 import { note, print } from '../output.js';
-import { addDataDirOption, DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
+import { addDataDirOption, addHostOption, DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 
 interface ServeFlags extends InputFlags, PricingFlags {
   dataDir?: string;
   port: number;
+  host: string;
 }
 
 async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
@@ -22,7 +23,7 @@ async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
   const runtime = new Runtime(configuration, pricing.model);
 
   await runtime.serve(async () => {
-    const { url } = await runGateway(runtime, flags.port);
+    const { url } = await runGateway(runtime, flags.port, flags.host);
     await runtime.own(leaveAddress(configuration.dataDir, url));
     print(`Woodhead is at ${url}\n`);
     await feedOnce(runtime, inputs, flags);
@@ -47,11 +48,6 @@ export function register(program: Command): void {
     .argument('[input...]', 'loan files or folders to feed first')
     .option('--market <dir>', 'market data to feed first', repeated)
     .option('--as-of <YYYY-MM>', 'feed nothing dated after this month', monthArgument)
-    .option(
-      '--port <n>',
-      'port of the gateway, on the loopback address; 0 for any',
-      portArgument,
-      DEFAULT_PORT,
-    );
-  addInputOptions(addPricingOptions(addDataDirOption(command))).action(serve);
+    .option('--port <n>', 'port of the gateway; 0 for any', portArgument, DEFAULT_PORT);
+  addInputOptions(addPricingOptions(addDataDirOption(addHostOption(command)))).action(serve);
 }

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { WoodheadError } from '../../../shared/errors.js';
 import type { HazardModel } from '../../../shared/hazard/model.js';
-import { addDataDirOption, DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
+import { addDataDirOption, addHostOption, DEFAULT_PORT, portArgument } from '../pipeline/flags.js';
 import type { Runtime } from '../pipeline/runtime.js';
 import {
   addPricingOptions,
@@ -98,13 +98,14 @@ export function register(program: Command): void {
 
   const gateway = program
     .command('gateway')
-    .description('serve the API')
+    .description('serve the API and the dashboard')
     .helpGroup('Services on their own:')
-    .option('--port <n>', 'port, on the loopback address; 0 for any', portArgument, DEFAULT_PORT);
-  gateway.addOption(modelOption()).action(async (flags: { port: number; model?: string }) => {
-    const runtime = await openRuntime('gateway', {}, true, await modelFrom(flags));
+    .option('--port <n>', 'port; 0 for any', portArgument, DEFAULT_PORT);
+  addDataDirOption(addHostOption(gateway)).addOption(modelOption());
+  gateway.action(async (flags: ServiceFlags & { port: number; model?: string }) => {
+    const runtime = await openRuntime('gateway', flags, true, await modelFrom(flags));
     await runtime.serve(async () => {
-      const { url } = await (await services()).runGateway(runtime, flags.port);
+      const { url } = await (await services()).runGateway(runtime, flags.port, flags.host);
       runtime.log.info({ url }, 'Serving the API');
     });
   });

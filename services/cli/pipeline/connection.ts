@@ -24,8 +24,14 @@ async function request<Answer>(url: string, path: string, body?: string): Promis
       'unavailable',
       `No pipeline answers at ${url} (${cause}). Start one with \`woodhead serve\`, or say where it is with --url, --data-dir or KAFKA_BROKERS.`,
     );
+  // The first request only finds out whether a gateway is there, so it carries no token.
+  const token = path === '/healthz' ? undefined : readConfiguration().token;
   const response = await fetch(url + path, {
-    ...(body !== undefined && { method: 'POST', headers: { 'content-type': 'application/json' }, body }),
+    headers: {
+      'content-type': 'application/json',
+      ...(token && { authorization: `Bearer ${token.reveal()}` }),
+    },
+    ...(body !== undefined && { method: 'POST', body }),
     signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
   }).catch((error) => {
     throw unreachable(error.cause?.code ?? messageOf(error.cause ?? error));

@@ -12,6 +12,9 @@ export const addDataDirOption = (command: Command): Command =>
     "the pipeline's data folder (default: WOODHEAD_STATE_DIR, or .woodhead)",
   );
 
+export const addHostOption = (command: Command): Command =>
+  command.option('--host <address>', 'address of the gateway; any but loopback needs tokens', '127.0.0.1');
+
 /** How a command finds a running pipeline. */
 export interface ConnectionFlags {
   url?: string;

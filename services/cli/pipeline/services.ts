@@ -1,10 +1,13 @@
 // Each service, wired to what it needs. `serve`, `demo` and the commands that run one alone all start them here.
 import { WoodheadError } from '../../../shared/errors.js';
 import { BusControl } from '../../../shared/messaging/control.js';
+import { BusMonitorControl } from '../../../shared/messaging/monitor-control.js';
 import type { Service } from '../../../shared/messaging/service.js';
+import { TOPICS } from '../../../shared/messaging/topics.js';
 import type { Listener } from '../../../shared/telemetry/telemetry.js';
 import { openLocalStore } from '../../../shared/wiring.js';
 import { Feeder } from '../../feeder/feeder.js';
+import type { Limits } from '../../gateway/limits.js';
 import type { PricerService } from '../../pricer/pricer.js';
 import type { Pricing } from '../pricing-options.js';
 import type { Runtime } from './runtime.js';
@@ -23,7 +26,10 @@ export async function runPricer(runtime: Runtime, pricing: Partial<Pricing>): Pr
   const { KernelPool } = await import('../../../shared/workers/kernel-pool.js');
   const [context, reference] = [await runtime.context('pricer'), await runtime.reference()];
   const desk = new PricingDesk(await runtime.own(new KernelPool(pricing.threads)), pricing.options);
-  desk.setDefaultSettings(pricing.settings ?? {});
+  const { options = {}, settings = {}, poolSettings = new Map() } = pricing;
+  desk.setDefaultSettings(settings);
+  const [{ model }] = reference.data.models.champions.slice(-1);
+  await context.records.publish(TOPICS.pricerSetup, [{ model, options, settings, poolSettings }]);
   return runtime.run(
     await startPricer(context, reference, new LiveBook(desk, reference.data, pricing.poolSettings)),
   );
@@ -34,13 +40,29 @@ export async function runPublisher(runtime: Runtime): Promise<Service> {
   return runtime.run(await startPublisher(await runtime.context('publisher'), await runtime.live()));
 }
 
-export async function runGateway(runtime: Runtime, port: number): Promise<Listener> {
+export async function runGateway(
+  runtime: Runtime,
+  port: number,
+  host = '127.0.0.1',
+  limits?: Limits,
+): Promise<Listener> {
+  const { checkAddress } = await import('../../gateway/http/access.js');
+  const { tokens } = runtime.configuration;
+  // Before anything is opened or created.
+  checkAddress(host, tokens);
   const { startGateway } = await import('../../gateway/gateway.js');
   const context = await runtime.context('gateway');
-  const feeder = new Feeder(context.records);
-  const control = new BusControl(context.records, () => runtime.reference());
-  const parts = { ...context, live: await runtime.live(), control, feed: feeder.accept.bind(feeder) };
-  return runtime.own(await startGateway(parts, port));
+  const [feeder, reference] = [new Feeder(context.records), () => runtime.reference()];
+  const parts = {
+    ...context,
+    live: await runtime.live(),
+    store: await runtime.own(await openLocalStore(runtime.configuration, 'gateway')),
+    control: new BusControl(context.records, reference),
+    monitor: new BusMonitorControl(context.records, () => runtime.live(), reference),
+    reference,
+    feed: feeder.accept.bind(feeder),
+  };
+  return runtime.own(await startGateway(parts, { host, port, tokens, limits }));
 }
 
 /** Listens on `port`, or on a free one if that is taken. */

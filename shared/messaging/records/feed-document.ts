@@ -5,7 +5,7 @@ import type { FeedBatch, Rejection } from '../../formats/feed.js';
 import { TOPICS } from '../topics.js';
 import type { Codec } from './codec.js';
 
-const documentSchema = z.strictObject({
+export const feedDocumentSchema = z.strictObject({
   loanEvents: z.array(z.unknown()).default([]),
   observations: z.array(z.unknown()).default([]),
   /** Rows that the sender could not read, to be kept as dead letters. */
@@ -18,7 +18,7 @@ export const toFeedDocument = ({
   loanEvents,
   observations,
   rejections,
-}: FeedBatch): z.input<typeof documentSchema> => ({
+}: FeedBatch): z.input<typeof feedDocumentSchema> => ({
   loanEvents: loanEvents.map((event) => TOPICS.loanEvents.codec.toJson(event)),
   observations: observations.map((observation) => TOPICS.marketData.codec.toJson(observation)),
   rejections,
@@ -29,7 +29,7 @@ export function fromFeedDocument(
   document: unknown,
   nowMs: number,
 ): { batch: FeedBatch; refused: Rejection[] } {
-  const parsed = documentSchema.safeParse(document);
+  const parsed = feedDocumentSchema.safeParse(document);
   if (!parsed.success) {
     const [{ path, message }] = parsed.error.issues;
     const expected = 'Expected {"loanEvents": [...], "observations": [...]}.';

@@ -1,0 +1,20 @@
+import type { FeedBatch } from '../../shared/formats/feed.js';
+import type { PipelineControl } from '../../shared/messaging/control.js';
+import type { MonitorControl } from '../../shared/messaging/monitor-requests.js';
+import type { Reference } from '../../shared/messaging/reference.js';
+import type { ServiceContext } from '../../shared/messaging/service.js';
+import type { LiveStore } from '../../shared/storage/live-store.js';
+import type { LocalStore } from '../../shared/storage/local-store.js';
+
+/** What the gateway is handed. Whoever opened each part closes it. */
+export interface GatewayParts extends ServiceContext {
+  live: LiveStore;
+  /** For its copy of loan-states. */
+  store: LocalStore;
+  control: PipelineControl;
+  monitor: MonitorControl;
+  /** A function, so that the gateway can listen while a long market history is still being read. */
+  reference(): Promise<Reference>;
+  /** Puts a batch of input on the bus. */
+  feed(batch: FeedBatch): Promise<void>;
+}

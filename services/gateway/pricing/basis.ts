@@ -1,0 +1,92 @@
+// What the pricer prices on, as any process can learn it from the topics.
+import { WoodheadError } from '../../../shared/errors.js';
+import { type HazardModel, parseModel } from '../../../shared/hazard/model.js';
+import { PRESETS } from '../../../shared/hazard/presets.js';
+import type { MarketView } from '../../../shared/market/view.js';
+import type { PricerSetup } from '../../../shared/messaging/records/pricer-setup.js';
+import type { ReferenceData } from '../../../shared/messaging/reference.js';
+import { TOPICS } from '../../../shared/messaging/topics.js';
+import { DEFAULT_PRICING, type PricingOptions } from '../../../shared/valuation/options.js';
+import { DEFAULT_SETTINGS, type PoolSettings } from '../../../shared/valuation/settings.js';
+import type { GatewayParts } from '../parts.js';
+
+/** One pool's part in it, at one moment. */
+export class Basis {
+  readonly options: PricingOptions;
+  readonly model: HazardModel;
+  /** For every pool. */
+  readonly defaults: PoolSettings;
+  /** Sent for this pool on the topic. */
+  readonly sent: Partial<PoolSettings>;
+  /** The same, on top of what the pricer's settings file gives the pool. */
+  readonly own: Partial<PoolSettings>;
+  private readonly view: MarketView | null;
+
+  /** `setup` is null until a pricer has started. */
+  constructor(
+    poolId: string,
+    private readonly data: ReferenceData,
+    setup: PricerSetup | null,
+  ) {
+    const { champion } = data.models;
+    this.options = { ...DEFAULT_PRICING, ...setup?.options };
+    this.model = champion.publishedAtMs === null && setup ? setup.model : champion.model;
+    this.defaults = { ...DEFAULT_SETTINGS, ...setup?.settings };
+    this.sent = data.settings.get(poolId) ?? {};
+    this.own = { ...setup?.poolSettings.get(poolId), ...this.sent };
+    this.view = data.view();
+  }
+
+  get settings(): PoolSettings {
+    return { ...this.defaults, ...this.own };
+  }
+
+  get market(): MarketView {
+    if (this.view) return this.view;
+    throw new WoodheadError(
+      'market',
+      'There is no mortgage rate and Treasury curve yet. Upload them, or send them with `woodhead feed --market DIR`.',
+    );
+  }
+
+  /** A name is never taken for a path, as it is on the command line. */
+  modelFrom(given: string | object): HazardModel {
+    if (typeof given !== 'string') return parseModel(given, 'The model');
+    const { champions, challengers, published } = this.data.models;
+    const known = [...published.toReversed(), ...champions, ...challengers];
+    const model = known.find((each) => given === each.version || given === each.model.name)?.model;
+    const found = model ?? PRESETS.get(given);
+    if (found) return found;
+    throw new WoodheadError(
+      'model',
+      `No model is named ${JSON.stringify(given)}. Use a preset (${[...PRESETS.keys()].join(', ')}), one in /api/models, or a whole model file.`,
+    );
+  }
+}
+
+export class BasisReader {
+  private known: { offset: number; setup: PricerSetup | null } = { offset: 0, setup: null };
+
+  constructor(private readonly parts: Pick<GatewayParts, 'records' | 'reference'>) {}
+
+  /** It reflects all that was in the topics at the time of the call. */
+  async of(poolId: string): Promise<Basis> {
+    const reference = await this.parts.reference();
+    const [setup] = await Promise.all([this.setup(), reference.settled()]);
+    return new Basis(poolId, reference.data, setup);
+  }
+
+  private async setup(): Promise<PricerSetup | null> {
+    const { records } = this.parts;
+    const [toOffset] = await records.bus.endOffsets(TOPICS.pricerSetup.name);
+    let { setup } = this.known;
+    for await (const received of records.read(TOPICS.pricerSetup, {
+      partition: 0,
+      fromOffset: this.known.offset,
+      toOffset,
+    }))
+      setup = received.at(-1)?.value ?? setup;
+    this.known = { offset: toOffset, setup };
+    return setup;
+  }
+}

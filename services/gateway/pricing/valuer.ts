@@ -1,0 +1,142 @@
+import { compile } from '../../../shared/hazard/compiled.js';
+import { type LoanState, LoanTracker } from '../../../shared/hazard/loan-state.js';
+import { formatMonth } from '../../../shared/mortgage/calendar.js';
+import { cashFlowsOf } from '../../../shared/valuation/cash-flows.js';
+import { PricingDesk } from '../../../shared/valuation/desk.js';
+import type { KernelRunner } from '../../../shared/valuation/kernel/jobs.js';
+import { type PricingOptions, Simulators } from '../../../shared/valuation/options.js';
+import { rounded } from '../../../shared/valuation/pool-totals.js';
+import { PricingMarket } from '../../../shared/valuation/pricing-market.js';
+import { pause, shouldPause } from '../../../shared/valuation/time-slice.js';
+import { KernelPool } from '../../../shared/workers/kernel-pool.js';
+import type { PoolCashFlows, WhatIf, WhatIfRequest } from '../api-types.js';
+import { Refusal } from '../http/refusal.js';
+import type { Limits } from '../limits.js';
+import type { LoanIndex } from '../loans/loan-index.js';
+import { WorkQueue } from '../work-queue.js';
+import type { Basis, BasisReader } from './basis.js';
+
+/** One request's pool, and the means to value it. */
+interface Subject {
+  poolId: string;
+  loans: LoanState[];
+  basis: Basis;
+  runner: KernelRunner;
+  simulators: Simulators;
+}
+
+/** Sets a desk up as the pricer's is, and then as `woodhead price` would for the changes. */
+async function price(subject: Subject, changes: WhatIfRequest) {
+  const { poolId, loans, basis, runner } = subject;
+  const { rateShiftBp = 0, volatilityScale = basis.options.volatilityScale } = changes;
+  const model = changes.model === undefined ? basis.model : basis.modelFrom(changes.model);
+  const simulators =
+    volatilityScale === basis.options.volatilityScale
+      ? subject.simulators
+      : new Simulators({ ...basis.options, volatilityScale });
+  const [defaults, own] = [{ ...basis.defaults }, { ...basis.own, ...changes.settings }];
+  if (rateShiftBp !== 0 && { ...defaults, ...own }.oasBp === null) {
+    const unshifted = new PricingMarket(runner, simulators, basis.market);
+    defaults.oasBp = own.oasBp = await unshifted.parSpreadBp(model, 'urgent');
+  }
+
+  const desk = new PricingDesk(runner, simulators);
+  desk.setMarket(rateShiftBp === 0 ? basis.market : basis.market.withRatesShifted(rateShiftBp));
+  desk.setModels(model);
+  desk.setDefaultSettings(defaults);
+  desk.setPoolSettings(poolId, own);
+  const tracker = model === basis.model ? null : new LoanTracker(model);
+  for (const state of loans) {
+    desk.putLoan(tracker?.stateOfHistory(state.history, basis.market) ?? state);
+    if (shouldPause()) await pause();
+  }
+  const [valuation] = await desk.reprice();
+  return { valuation, risk: changes.risk ? ((await desk.analyse())[0]?.risk ?? null) : null };
+}
+
+/** Values one pool at a time on a thread of its own, so that requests never queue with the live prices. */
+export class Valuer {
+  private readonly threads = new KernelPool(1);
+  private readonly queue: WorkQueue;
+  /** Kept because drawing the random numbers takes longer than valuing a small pool. */
+  private simulators: Simulators | null = null;
+
+  constructor(
+    private readonly index: LoanIndex,
+    private readonly bases: BasisReader,
+    private readonly limits: Limits,
+  ) {
+    this.queue = new WorkQueue('valuations', limits.waitingValuations);
+  }
+
+  whatIf(poolId: string, changes: WhatIfRequest, signal: AbortSignal): Promise<WhatIf> {
+    return this.withPool(poolId, signal, async (subject) => {
+      const { valuation: scenario, risk } = await price(subject, changes);
+      const { valuation: base } = await price(subject, {});
+      const change =
+        base.price === null || scenario.price === null ? null : rounded(scenario.price - base.price, 6);
+      return { poolId, base, scenario, change, risk };
+    });
+  }
+
+  cashFlows(poolId: string, signal: AbortSignal): Promise<PoolCashFlows> {
+    return this.withPool(poolId, signal, async ({ loans, basis, runner, simulators }) => {
+      const { market, model, settings } = basis;
+      const months = await cashFlowsOf(loans, new PricingMarket(runner, simulators, market), model, settings);
+      return { poolId, asOf: formatMonth(market.asOfMonth), modelVersion: compile(model).version, months };
+    });
+  }
+
+  close(): Promise<void> {
+    return this.threads.close();
+  }
+
+  private withPool<T>(
+    poolId: string,
+    signal: AbortSignal,
+    value: (subject: Subject) => Promise<T>,
+  ): Promise<T> {
+    return this.queue.run(signal, async () => {
+      const loans = await this.loansOf(poolId, signal);
+      const basis = await this.bases.of(poolId);
+      const simulators = this.simulatorsFor(basis.options);
+      return value({ poolId, loans, basis, runner: this.runnerUntil(signal), simulators });
+    });
+  }
+
+  /** Hands the thread one job at a time, so that work stops soon after its request does. */
+  private runnerUntil(signal: AbortSignal): KernelRunner {
+    let last: Promise<unknown> = Promise.resolve();
+    return {
+      run: (job, priority) => {
+        const result = last.then(() => {
+          signal.throwIfAborted();
+          return this.threads.run(job, priority);
+        });
+        last = result.catch(() => {});
+        return result;
+      },
+    };
+  }
+
+  private async loansOf(poolId: string, signal: AbortSignal): Promise<LoanState[]> {
+    const { valuedLoans } = this.limits;
+    const loans: LoanState[] = [];
+    await (
+      await this.index.pool(poolId)
+    ).forEach(signal, (state) => {
+      if (loans.push(state) <= valuedLoans) return;
+      throw new Refusal(
+        'too-large',
+        `The pool has more than ${valuedLoans} loans, which is the limit for a valuation on request. Use \`woodhead price\` or \`woodhead cash-flows\`.`,
+      );
+    });
+    return loans;
+  }
+
+  private simulatorsFor(options: PricingOptions): Simulators {
+    if (!this.simulators || JSON.stringify(this.simulators.options) !== JSON.stringify(options))
+      this.simulators = new Simulators(options);
+    return this.simulators;
+  }
+}

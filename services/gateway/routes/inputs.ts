@@ -1,0 +1,124 @@
+// Input over HTTP: files in any form that the readers take, and records as JSON.
+import multipart from '@fastify/multipart';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { MAPPING } from '../../../shared/formats/mapping-file.js';
+import { DATE_ORDERS, DECIMAL_MARKS, OBSERVED_FROM, RATE_UNITS } from '../../../shared/formats/options.js';
+import { feedDocumentSchema, fromFeedDocument } from '../../../shared/messaging/records/feed-document.js';
+import { parseMonth } from '../../../shared/mortgage/calendar.js';
+import type { Api } from '../http/api.js';
+import { Refusal } from '../http/refusal.js';
+import type { Limits } from '../limits.js';
+import type { GatewayParts } from '../parts.js';
+import { feedFiles } from '../uploads/feed-files.js';
+import { Spool, uploadTooLarge } from '../uploads/spool.js';
+import { WorkQueue } from '../work-queue.js';
+
+const REJECTIONS_LISTED = 100;
+
+function jsonIn(text: string, context: z.RefinementCtx): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    context.addIssue('Expected JSON, such as {"columns": {"note_rate": "CPN"}}');
+    return z.NEVER;
+  }
+}
+
+const uploadQuery = z
+  .strictObject({
+    name: z
+      .string()
+      .describe("The file's name, when the body is the file itself. Loans with no pool id take it."),
+    mapping: z
+      .string()
+      .transform(jsonIn)
+      .pipe(MAPPING)
+      .describe('JSON that gives your words for our columns and statuses.'),
+    dateOrder: z.enum(DATE_ORDERS),
+    decimal: z.enum(DECIMAL_MARKS),
+    rateUnit: z.enum(RATE_UNITS),
+    encoding: z.string().max(40),
+    sheet: z.string().max(200),
+    tapeMonth: z
+      .string()
+      .transform(parseMonth)
+      .pipe(z.number('Expected a month such as 2024-06'))
+      .describe('YYYY-MM of a tape that has no report month.'),
+    observedFrom: z.enum(OBSERVED_FROM),
+  })
+  .partial();
+
+async function receive(request: FastifyRequest, name: string, spool: Spool): Promise<void> {
+  try {
+    if (!request.isMultipart()) return await spool.add(name, request.raw);
+    for await (const part of request.parts()) {
+      if (part.type === 'file') await spool.add(part.filename ?? name, part.file);
+      else throw new Refusal('usage', 'Every part of the form must be a file. Give options in the query.');
+    }
+    if (spool.paths.length === 0) throw new Refusal('usage', 'The form holds no file.');
+  } catch (error) {
+    // What is still on its way is thrown away unread, or the client would never get as far as the answer.
+    request.raw.unpipe().resume();
+    if (error instanceof Refusal || (error as NodeJS.ErrnoException).syscall) throw error;
+    throw new Refusal('usage', 'The body was cut short, or is not a valid multipart form. Nothing was fed.');
+  }
+}
+
+export function uploadRoutes(outer: Api, { feed }: GatewayParts, limits: Limits): void {
+  // In order, since of two statements about a loan the one read later holds.
+  const queue = new WorkQueue('uploads', limits.uploadsAtOnce - 1);
+  outer.within((api, app) => {
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser('*', (_request, _body, done) => done(null));
+    // The spool keeps the limits, over all the files together.
+    void app.register(multipart, { limits: { fileSize: Infinity, parts: Infinity, fieldSize: 1 } });
+    api.route(
+      'POST /api/uploads',
+      {
+        summary:
+          'Feeds tapes, market data, positions and quotes, and says what was accepted and what was set aside.',
+        query: uploadQuery,
+        takesFiles: true,
+        atOnce: limits.uploadsAtOnce,
+        isUnhurried: true,
+      },
+      async ({ query: { name = '', ...options }, request, signal }) => {
+        if (Number(request.headers['content-length']) > limits.uploadBytes) throw uploadTooLarge(limits);
+        const spool = await Spool.open(limits);
+        try {
+          await receive(request, name, spool);
+          request.socket.setTimeout(0);
+          return await queue.run(signal, () => feedFiles(spool, options, feed));
+        } finally {
+          await spool.close();
+        }
+      },
+    );
+  });
+}
+
+const countOf = (lists: object): number => Object.values(lists).flat().length;
+
+export function feedRoutes(api: Api, { feed }: GatewayParts, limits: Limits): void {
+  api.route(
+    'POST /api/feed',
+    {
+      summary: 'Feeds records of schemas/, as JSON.',
+      body: feedDocumentSchema,
+      bodyBytes: limits.feedBytes,
+      atOnce: limits.feedsAtOnce,
+    },
+    async ({ body }) => {
+      if (countOf(body) > limits.feedRecords)
+        throw new Refusal(
+          'too-large',
+          `The body has more than ${limits.feedRecords} records. Send it in parts.`,
+        );
+      const { batch, refused } = fromFeedDocument(body, Date.now());
+      await feed(batch);
+      const accepted = countOf(batch) - batch.rejections.length;
+      return { accepted, setAside: refused.length, rejections: refused.slice(0, REJECTIONS_LISTED) };
+    },
+  );
+}

@@ -1,0 +1,60 @@
+import { formatMonth } from '../../shared/mortgage/calendar.js';
+import type { ReferenceData } from '../../shared/messaging/reference.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import { inTime } from '../../shared/telemetry/telemetry.js';
+import type { PipelineStatus, Pool } from './api-types.js';
+import type { GatewayParts } from './parts.js';
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+async function pricesIn({ live }: GatewayParts): Promise<PipelineStatus['prices']> {
+  const pools = (await live.list<Pool>('price')).map(({ value }) => value);
+  const balance = sum(pools.map((pool) => pool.balance));
+  const months = pools.flatMap(({ latestReportMonth }) => latestReportMonth ?? []);
+  return {
+    poolCount: pools.length,
+    loanCount: sum(pools.map(({ loanCount }) => loanCount)),
+    balance,
+    reportedShare: balance > 0 ? sum(pools.map((pool) => pool.balance * pool.reportedShare)) / balance : 1,
+    latestReportMonth: months.sort().at(-1) ?? null,
+    newestPriceAtMs: pools.reduce((newest, pool) => Math.max(newest, pool.publishedAtMs), 0) || null,
+  };
+}
+
+async function backlogIn({ records: { bus } }: GatewayParts): Promise<PipelineStatus['backlog']> {
+  const [tracker, pricer, publisher] = await Promise.all([
+    bus.lag('tracker', TOPICS.loanEvents.name),
+    bus.lag('pricer', TOPICS.loanStates.name),
+    bus.lag(`publisher-${TOPICS.poolPrices.name}`, TOPICS.poolPrices.name),
+  ]);
+  return { tracker: sum(tracker), pricer: sum(pricer), publisher: sum(publisher) };
+}
+
+function marketIn(data: ReferenceData): PipelineStatus['market'] {
+  const view = data.view();
+  if (!view) return null;
+  const { mortgage30Percent, mortgageDate, curveDate } = view.rates();
+  const asOf = formatMonth(view.asOfMonth);
+  return { asOf, mortgageRatePercent: mortgage30Percent, mortgageRateDate: mortgageDate, curveDate };
+}
+
+/** It is most wanted when something is down, so a part that fails or is slow is left null. */
+async function statusOf(parts: GatewayParts): Promise<PipelineStatus> {
+  const orNull = <T>(probe: () => Promise<T>) => inTime(probe).catch(() => null);
+  const [problems, reference, prices, backlog] = await Promise.all([
+    parts.telemetry.problems(),
+    orNull(async () => {
+      const { data } = await parts.reference();
+      return { market: marketIn(data), held: data.market.heldBack(), champion: data.models.champion.version };
+    }),
+    orNull(() => pricesIn(parts)),
+    orNull(() => backlogIn(parts)),
+  ]);
+  return { nowMs: Date.now(), problems, market: null, held: [], champion: '', ...reference, prices, backlog };
+}
+
+/** Callers that overlap share one answer, so many clients cost no more than one. */
+export function statusReader(parts: GatewayParts): () => Promise<PipelineStatus> {
+  let reading: Promise<PipelineStatus> | null = null;
+  return () => (reading ??= statusOf(parts).finally(() => (reading = null)));
+}

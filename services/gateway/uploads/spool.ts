@@ -1,0 +1,71 @@
+import { mkdir, mkdtemp, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, sep } from 'node:path';
+import type { Readable } from 'node:stream';
+import { Refusal } from '../http/refusal.js';
+import { type Limits, sizeText } from '../limits.js';
+
+const MAX_NAME_BYTES = 200;
+
+export const uploadTooLarge = ({ uploadBytes }: Limits): Refusal =>
+  new Refusal(
+    'too-large',
+    `The upload is over the limit of ${sizeText(uploadBytes)}. Pack it with gzip or zip, or send it with \`woodhead feed\`.`,
+  );
+
+/** Loans with no pool id take their file's name, so it is kept, less any folder and what a disk would not hold. */
+function fileNameOf(given: string): string {
+  const characters = [...(given.split(/[/\\]/).at(-1) ?? '').replace(/[\p{Cc}:*?"<>|]/gu, '_')].slice(
+    -MAX_NAME_BYTES,
+  );
+  while (Buffer.byteLength(characters.join('')) > MAX_NAME_BYTES) characters.shift();
+  return characters.join('').replace(/^\.+/, '') || 'upload';
+}
+
+/** One upload's files, in a private temporary folder: the readers pass over a file several times. */
+export class Spool {
+  /** In the order sent. Each has a numbered folder, so two may share a name. */
+  readonly paths: string[] = [];
+  private bytes = 0;
+
+  private constructor(
+    readonly folder: string,
+    private readonly limits: Limits,
+  ) {}
+
+  static async open(limits: Limits): Promise<Spool> {
+    return new Spool(await mkdtemp(join(tmpdir(), 'woodhead-upload-')), limits);
+  }
+
+  async add(name: string, content: Readable): Promise<void> {
+    const { limits, paths } = this;
+    if (paths.length >= limits.uploadFiles)
+      throw new Refusal(
+        'too-large',
+        `The upload has more than ${limits.uploadFiles} files. Send them as one zip.`,
+      );
+    const folder = join(this.folder, String(paths.length));
+    await mkdir(folder);
+    paths.push(join(folder, fileNameOf(name)));
+    const file = await open(paths[paths.length - 1], 'wx');
+    try {
+      // The request is left open, so that a refusal can still be answered.
+      for await (const chunk of content.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+        if ((this.bytes += chunk.length) > limits.uploadBytes) throw uploadTooLarge(limits);
+        await file.appendFile(chunk);
+      }
+    } finally {
+      await file.close();
+    }
+  }
+
+  /** Text in which the files are named as their sender knows them. */
+  withoutFolder(text: string): string {
+    const [first, ...rest] = text.split(this.folder + sep);
+    return first + rest.map((part) => part.replace(/^\d+[/\\]/, '')).join('');
+  }
+
+  close(): Promise<void> {
+    return rm(this.folder, { recursive: true, force: true });
+  }
+}

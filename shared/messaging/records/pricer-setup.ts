@@ -1,0 +1,37 @@
+import { messageOf } from '../../errors.js';
+import { type HazardModel, parseModel } from '../../hazard/model.js';
+import type { PricingOptions } from '../../valuation/options.js';
+import { parseSettings, type PoolSettings } from '../../valuation/settings.js';
+import { type RecordShape, unreadable } from './codec.js';
+
+/** What a pricer was started with, so that another process can price as it does. */
+export interface PricerSetup {
+  /** The champion while none is published. */
+  model: HazardModel;
+  options: Partial<PricingOptions>;
+  settings: Partial<PoolSettings>;
+  poolSettings: ReadonlyMap<string, Partial<PoolSettings>>;
+}
+
+export const PRICER_SETUP: RecordShape<PricerSetup, Record<keyof PricerSetup, string>> = {
+  schema: 'pricer-setup',
+  toWire: ({ model, options, settings, poolSettings }) => ({
+    model: JSON.stringify(model),
+    options: JSON.stringify(options),
+    settings: JSON.stringify(settings),
+    poolSettings: JSON.stringify(Object.fromEntries(poolSettings)),
+  }),
+  fromWire({ model, options, settings, poolSettings }) {
+    try {
+      const pools = Object.entries(JSON.parse(poolSettings));
+      return {
+        model: parseModel(JSON.parse(model), 'model'),
+        options: JSON.parse(options),
+        settings: parseSettings(JSON.parse(settings), 'settings'),
+        poolSettings: new Map(pools.map(([poolId, own]) => [poolId, parseSettings(own, `pool ${poolId}`)])),
+      };
+    } catch (error) {
+      throw unreadable(`The pricer's setup cannot be used. ${messageOf(error)}`);
+    }
+  },
+};
