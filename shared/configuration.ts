@@ -106,12 +106,18 @@ const VARIABLES = z.object({
   ).optional(),
   WOODHEAD_WEBHOOK_URL: z
     .url({ protocol: /^https?$/, error: 'Expected a URL such as https://alerts.example.com/woodhead' })
-    .refine((url) => !/^[^/]*\/\/[^/]*@/.test(url), 'Expected no user or password in it: deliveries are signed')
+    .refine(
+      (url) => !/^[^/]*\/\/[^/]*@/.test(url),
+      'Expected no user or password in it: deliveries are signed',
+    )
     .pipe(secret)
     .optional(),
   WOODHEAD_WEBHOOK_SECRET: z
     .string()
-    .regex(/^(?!whsec_).{16,}$|^whsec_[A-Za-z\d+/]{22,}={0,2}$/, 'Expected at least 16 characters, or whsec_ and a key in base64')
+    .regex(
+      /^(?!whsec_).{16,}$|^whsec_[A-Za-z\d+/]{22,}={0,2}$/,
+      'Expected at least 16 characters, or whsec_ and a key in base64',
+    )
     .pipe(secret)
     .optional(),
   WOODHEAD_ALERT_HOLD_SECONDS: whole(0, 86_400).default(5),
@@ -159,7 +165,10 @@ export function readConfiguration(
     /** The one that commands send to a gateway. */
     token: variables.WOODHEAD_TOKEN,
     webhook: variables.WOODHEAD_WEBHOOK_URL &&
-      variables.WOODHEAD_WEBHOOK_SECRET && { url: variables.WOODHEAD_WEBHOOK_URL, secret: variables.WOODHEAD_WEBHOOK_SECRET },
+      variables.WOODHEAD_WEBHOOK_SECRET && {
+        url: variables.WOODHEAD_WEBHOOK_URL,
+        secret: variables.WOODHEAD_WEBHOOK_SECRET,
+      },
     alertHoldSeconds: variables.WOODHEAD_ALERT_HOLD_SECONDS,
     partitions: variables.WOODHEAD_PARTITIONS,
     logLevel: variables.WOODHEAD_LOG_LEVEL,

@@ -24,14 +24,14 @@ export class ServerProcess {
   #child;
 
   /** `readyLine` is what the server writes to its log once it takes connections. */
-  constructor({ command, args, logFile, readyLine }) {
-    Object.assign(this, { command, args, logFile, readyLine });
+  constructor({ command, args, env, logFile, readyLine }) {
+    Object.assign(this, { command, args, env, logFile, readyLine });
   }
 
   async start() {
     if (running.has(this.#child)) return;
     const log = openSync(this.logFile, 'w');
-    const child = spawn(this.command, this.args, { stdio: ['ignore', log, log] });
+    const child = spawn(this.command, this.args, { env: this.env, stdio: ['ignore', log, log] });
     closeSync(log);
     await once(child, 'spawn').catch((error) => {
       throw new Error(`${this.command} cannot be run (${error.code}). Install it and put it on the PATH.`);
@@ -55,13 +55,15 @@ export class ServerProcess {
     this.#child.kill(name);
   }
 
+  /** Answers the exit code, or null if the signal ended the server. */
   async stop(signal = 'SIGTERM') {
     const child = this.#child;
-    if (!running.has(child)) return;
+    if (!running.has(child)) return child?.exitCode;
     const timer = setTimeout(() => child.kill('SIGKILL'), STOP_LIMIT_MS);
     child.kill(signal);
     child.kill('SIGCONT');
     await once(child, 'exit');
     clearTimeout(timer);
+    return child.exitCode;
   }
 }

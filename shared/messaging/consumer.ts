@@ -76,7 +76,10 @@ export class Consumer implements Subscription {
     for (const partition of share.partitions) {
       // A committed offset beyond ours means that another member worked on it between two quick rebalances.
       if (committed[partition] > (this.positions.get(partition) ?? Infinity)) await this.revoke(partition);
-      if (!this.held.has(partition)) await this.assign(partition, committed[partition], turn);
+      const position = this.positions.get(partition);
+      if (position === undefined) await this.assign(partition, committed[partition], turn);
+      // The last commit was lost to an outage, and on a quiet partition no other would follow.
+      else if (position > committed[partition]) this.advance(partition, position);
     }
   }
 

@@ -1,4 +1,5 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { open } from 'lmdb';
 import type { RootDatabase } from 'lmdb';
 import { messageOf, WoodheadError } from '../errors.js';
@@ -6,6 +7,8 @@ import { lockFolder } from './folder-lock.js';
 import type { FolderLock } from './folder-lock.js';
 
 const FORMAT_KEY = 'format';
+const READER_TABLE_BYTES = 16_384;
+const HEADER_BYTES = 8_192;
 const RAW_BYTES = { encoding: 'binary', keyEncoding: 'binary' } as const;
 
 /** Keys are ordered by their bytes. Text stands for its UTF-8. */
@@ -48,15 +51,17 @@ export class Database {
     let database: Database | undefined;
     try {
       mkdirSync(folder, { recursive: true });
-      lock = await lockFolder(folder);
+      lock = lockFolder(folder);
       if (!lock) return undefined;
+      prepareFiles(folder);
       const durability = { overlappingSync: false, noMetaSync: options.contents === 'rebuildable' };
       const lmdb = open<Buffer, Buffer>({ path: folder, noSubdir: false, ...RAW_BYTES, ...durability });
       database = new Database(folder, lmdb, lock);
       database.checkFormat(options.format);
       return database;
     } catch (error) {
-      await (database ? database.close() : lock?.release());
+      if (database) await database.close();
+      else lock?.release();
       if (error instanceof WoodheadError) throw error;
       throw new WoodheadError(
         'unavailable',
@@ -116,7 +121,7 @@ export class Database {
     if (this.isClosed) return;
     this.isClosed = true;
     await this.lmdb.close();
-    await this.lock.release();
+    this.lock.release();
   }
 
   private opened(): RootDatabase<Buffer, Buffer> {
@@ -136,6 +141,16 @@ export class Database {
       );
     }
   }
+}
+
+/** Guards against the two ways in which LMDB mishandles a full disk while it makes a new database. */
+function prepareFiles(folder: string): void {
+  const [readers, data] = [join(folder, 'lock.mdb'), join(folder, 'data.mdb')];
+  const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  // It maps this file without giving it disk space, and the process would die of SIGBUS.
+  if (sizeOf(readers) < READER_TABLE_BYTES) writeFileSync(readers, Buffer.alloc(READER_TABLE_BYTES));
+  // It leaves half a header, and would refuse the file ever after.
+  if (sizeOf(data) < HEADER_BYTES) rmSync(data, { force: true });
 }
 
 export const bytesOf = (text: string | Buffer): Buffer =>

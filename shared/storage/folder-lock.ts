@@ -1,34 +1,23 @@
-import { realpathSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { open } from 'lmdb';
+
+// Pinned exactly: version 1.6.0 crashes Node 20 as it loads.
+const { tryLock } = createRequire(import.meta.url)('fs-native-extensions') as {
+  tryLock(descriptor: number): boolean;
+};
 
 export interface FolderLock {
-  release(): Promise<void>;
+  release(): void;
 }
 
-const heldHere = new Set<string>();
-
 /**
- * Takes a folder for this process, or answers undefined if another has it.
- *
- * Node has no file locks, but LMDB does: it lists the processes that are reading a database, and checks each
- * against a lock that the kernel drops when the process dies. So the owner is whoever keeps a read open on an
- * empty database, and kill -9 leaves nothing stale behind.
+ * Takes a folder, or answers undefined if it is taken. The kernel holds the lock, so kill -9 leaves nothing
+ * stale, and it works between containers that share a volume, where process ids mean nothing.
  */
-export async function lockFolder(folder: string): Promise<FolderLock | undefined> {
-  const path = join(realpathSync(folder), 'owner.lock');
-  if (heldHere.has(path)) return undefined;
-  const database = open({ path, noSubdir: true, overlappingSync: false });
-  heldHere.add(path);
-  const reading = database.useReadTransaction();
-  const release = async () => {
-    reading.done();
-    await database.close();
-    heldHere.delete(path);
-  };
-  database.readerCheck();
-  const readers = [...database.readerList().matchAll(/^\s*(\d+)\s/gm)].map((match) => Number(match[1]));
-  if (readers.every((pid) => pid === process.pid)) return { release };
-  await release();
+export function lockFolder(folder: string): FolderLock | undefined {
+  const descriptor = openSync(join(folder, 'owner.lock'), 'a');
+  if (tryLock(descriptor)) return { release: () => closeSync(descriptor) };
+  closeSync(descriptor);
   return undefined;
 }

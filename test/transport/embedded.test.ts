@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Database } from '../../shared/storage/database.js';
@@ -123,6 +123,15 @@ test('a data folder that is a file is named', async () => {
   const file = join(embedded().WOODHEAD_STATE_DIR, 'file');
   writeFileSync(file, '');
   await expect(busOn({ WOODHEAD_STATE_DIR: file })).rejects.toThrow(/file.bus cannot be opened/);
+});
+
+test('a database whose making was cut short is made again', async () => {
+  const env = embedded();
+  mkdirSync(join(env.WOODHEAD_STATE_DIR, 'bus'));
+  writeFileSync(join(env.WOODHEAD_STATE_DIR, 'bus', 'data.mdb'), Buffer.alloc(4_096));
+  const bus = await busOn(env);
+  await bus.ensureTopics([topic('t')]);
+  expect(await bus.endOffsets('t')).toEqual([0]);
 });
 
 test('a data file that is not a database is named', async () => {

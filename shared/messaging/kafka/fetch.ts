@@ -5,7 +5,8 @@ import type { Broker } from './kafkajs.js';
 
 /** The broker answers as soon as it has a record, so a long wait costs no latency and saves idle work. */
 export const FETCH_WAIT_MS = 5_000;
-const PARTITION_BYTES = 512_000;
+/** Holds the largest batch that clients write by default. A larger one comes only when its partition is first. */
+const PARTITION_BYTES = 1_050_000;
 const RESPONSE_BYTES = 8_000_000;
 
 export interface PartitionData {

@@ -9,8 +9,8 @@ import { Encoder, produceResponse } from './kafkajs.js';
 import type { Broker } from './kafkajs.js';
 import { Links, REQUEST_TIMEOUT_MS } from './link.js';
 
-/** Under the megabyte that a topic accepts by default. */
-const BATCH_BYTES = 900_000;
+/** Well under the megabyte that a topic accepts, and that a fetch brings, by default. */
+const BATCH_BYTES = 500_000;
 /** Well under the 100 MB request that a broker accepts by default. */
 const REQUEST_BYTES = 16_000_000;
 /** Long enough for an election or a quick restart. */
