@@ -16,7 +16,7 @@ const KERNEL_SOURCE = join('shared', 'valuation', 'kernel', 'assembly');
 const KERNEL_BINARY = join('dist', 'shared', 'valuation', 'kernel', 'kernel.wasm');
 const DASHBOARD_SOURCE = join('services', 'gateway', 'dashboard', 'browser');
 const DASHBOARD_ASSETS = join('dist', 'services', 'gateway', 'dashboard', 'assets');
-const DASHBOARD_LIBRARIES = ['preact', 'uplot'];
+const DASHBOARD_LIBRARIES = ['eventsource-parser', 'preact', 'uplot'];
 
 const filesIn = (folder) =>
   existsSync(folder) ? readdirSync(folder, { recursive: true }).map((name) => join(folder, name)) : [];

@@ -1,0 +1,147 @@
+import type { FunctionComponent } from 'preact';
+import type { BookDocument } from '../../../../../../shared/portfolio/results.js';
+import { ChartPanel } from '../../charts/chart-panel.js';
+import { rateShockPlot, tenorPlot } from '../../charts/risk-plots.js';
+import { useDocuments } from '../../live/documents.js';
+import { useAnswer } from '../../live/requests.js';
+import { linkTo, useQuery } from '../../shell/route.js';
+import { causesOf } from '../../text/causes.js';
+import { briefCompact, compact, completeness, hundredths, signedWhole, whole } from '../../text/numbers.js';
+import { pointLabels } from '../../text/times.js';
+import { Age } from '../../widgets/age.js';
+import { Choice } from '../../widgets/controls.js';
+import { Figures, SignedBars } from '../../widgets/figures.js';
+import { Badge, Empty } from '../../widgets/notices.js';
+import { Panel } from '../../widgets/panel.js';
+import { AlertsOf } from '../alert-table.js';
+import { riskWarning, unpricedWarning } from '../books.js';
+import { Positions } from './positions.js';
+
+type BookView = FunctionComponent<{ book: BookDocument }>;
+
+const PERIODS = { day: 'Day', all: 'Since purchase' };
+const PROFIT_AXIS = { format: signedWhole, tickFormat: briefCompact };
+
+const ProfitHistory: BookView = ({ book: { bookId, version } }) => {
+  const answer = useAnswer('GET /api/books/{bookId}/history', { bookId }, { version });
+  const history = answer.value?.history;
+  const plot = history && {
+    x: pointLabels(
+      history.map(({ coverage, publishedAtMs }) => ({
+        marketTime: coverage.newestMarketTime,
+        publishedAtMs,
+      })),
+    ),
+    y: PROFIT_AXIS,
+    series: [{ label: 'P&L', colour: 0, values: history.map(({ profit }) => profit.total) }],
+  };
+  return (
+    <ChartPanel
+      title="Profit and loss"
+      note="since purchase"
+      span={8}
+      subject={bookId}
+      answer={answer}
+      plot={plot}
+    />
+  );
+};
+
+const ProfitCauses: BookView = ({ book }) => {
+  const [period, setPeriod] = useQuery('why', 'day');
+  const { explanation } = period === 'all' ? book.profit : book.dayProfit;
+  const choice = <Choice label="Period" options={PERIODS} value={period} onChange={setPeriod} />;
+  return (
+    <Panel title="P&L by cause" span={4} actions={choice}>
+      <SignedBars parts={causesOf([explanation])} format={signedWhole} />
+    </Panel>
+  );
+};
+
+const RateRisk: BookView = ({ book: { bookId, risk } }) => {
+  const shared = { span: 6, subject: bookId, empty: 'Risk figures follow the prices' } as const;
+  const scenarios = risk.rateScenarios.map(({ shiftBp, profit }) => ({ shiftBp, value: profit }));
+  const keyRates = tenorPlot(risk.keyRates, 'DV01', ({ dv01 }) => dv01, { ...PROFIT_AXIS, format: whole });
+  return (
+    <>
+      <ChartPanel
+        title="P&L against rate shock"
+        plot={rateShockPlot(scenarios, 0, 'P&L', PROFIT_AXIS)}
+        {...shared}
+      />
+      <ChartPanel title="Key-rate DV01" note="gain from a fall of 1 bp" plot={keyRates} {...shared} />
+    </>
+  );
+};
+
+const Alerts: BookView = ({ book }) => <AlertsOf scope="book" id={book.bookId} />;
+
+/** The page, in order. Each entry draws one `Panel` or more, whose spans add up to 12 a row. */
+const PANELS: readonly BookView[] = [ProfitHistory, ProfitCauses, Positions, RateRisk, Alerts];
+
+const Headline: BookView = ({ book }) => (
+  <Figures
+    kind="headline"
+    figures={[
+      {
+        label: 'Market value',
+        value: book.marketValue,
+        format: whole,
+        emphasis: 'flash',
+        unit: `± ${whole(book.standardError)}`,
+      },
+      { label: 'P&L, market day', value: book.dayProfit.total, format: signedWhole, emphasis: 'sign' },
+      { label: 'P&L since purchase', value: book.profit.total, format: signedWhole, emphasis: 'sign' },
+      { label: 'Current face', value: book.currentFace, format: compact },
+      { label: 'Cost', value: book.cost, format: compact },
+      { label: 'Duration', value: book.risk.effectiveDuration, format: hundredths, unit: 'years' },
+      { label: 'DV01', value: book.risk.dv01, format: whole, unit: 'per bp' },
+      { label: 'Spread DV01', value: book.risk.spreadDv01, format: whole, unit: 'per bp' },
+    ]}
+  />
+);
+
+const Caveats: BookView = ({ book }) => {
+  const { reportedShare, oldestPublishedAtMs } = book.coverage;
+  const reported = reportedShare < 1 ? `${completeness(reportedShare)} of the face has reported` : null;
+  return (
+    <>
+      {[unpricedWarning(book), riskWarning(book), reported].map(
+        (caveat) => caveat && <Badge tone="warn">{caveat}</Badge>,
+      )}
+      {oldestPublishedAtMs !== null && (
+        <span class="note">
+          Oldest price <Age timeMs={oldestPublishedAtMs} />
+        </span>
+      )}
+    </>
+  );
+};
+
+export function BookPage({ bookId }: { bookId: string }) {
+  const book = useDocuments('book').get(bookId);
+  if (!book) {
+    return (
+      <Empty title={`There is no book named “${bookId}”`}>
+        <a href={linkTo(['books'])}>See all books</a>.
+      </Empty>
+    );
+  }
+  return (
+    <>
+      <div class="toolbar">
+        <h1>
+          <a href={linkTo(['books'])}>Books /</a> {bookId}
+        </h1>
+        <span class="spacer" />
+        <Caveats book={book} />
+      </div>
+      <Headline book={book} />
+      <div class="panels">
+        {PANELS.map((View) => (
+          <View book={book} />
+        ))}
+      </div>
+    </>
+  );
+}

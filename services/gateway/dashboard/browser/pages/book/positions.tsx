@@ -1,0 +1,74 @@
+import type { BookDocument, PositionValue } from '../../../../../../shared/portfolio/results.js';
+import { useAnswer } from '../../live/requests.js';
+import { useQuery } from '../../shell/route.js';
+import { counted, fixed, hundredths, points, signedWhole, whole } from '../../text/numbers.js';
+import { Answered } from '../../widgets/answered.js';
+import { type Column, matcherOf, sorted, summed } from '../../widgets/columns.js';
+import { Search } from '../../widgets/controls.js';
+import { ExportButton } from '../../widgets/export.js';
+import { Grid } from '../../widgets/grid.js';
+import { Empty } from '../../widgets/notices.js';
+import { Panel } from '../../widgets/panel.js';
+import { poolLink } from '../pool-columns.js';
+
+const linkOf = ({ poolId }: PositionValue): string => poolLink(poolId);
+
+/** An unpriced position has no value, which is not a value of 0. */
+const oncePriced = (field: 'currentFace' | 'marketValue' | 'accruedInterest' | 'profit' | 'dayProfit') => ({
+  id: field,
+  widthPx: 104,
+  value: (position: PositionValue) => (position.status === 'unpriced' ? null : position[field]),
+});
+
+// prettier-ignore
+const COLUMNS: readonly Column<PositionValue>[] = [
+  { id: 'poolId', title: 'Pool', widthPx: 140, value: (row) => row.poolId, link: linkOf, total: (rows) => counted(rows.length, 'position') },
+  { id: 'lotId', title: 'Lot', widthPx: 60, value: (row) => row.lotId },
+  { id: 'status', title: 'Status', widthPx: 76, value: (row) => row.status,
+    warning: (row) => (row.status === 'unpriced' ? 'The pool has no price yet, so this is in no total' : null) },
+  summed({ id: 'originalFace', title: 'Original face', widthPx: 104, format: whole, value: (row) => row.originalFace }),
+  { id: 'sharePercent', title: 'Share', unit: '% of pool', format: hundredths, value: (row) => row.sharePercent },
+  { id: 'factor', title: 'Factor', widthPx: 60, format: fixed(4), value: (row) => row.factor },
+  summed({ ...oncePriced('currentFace'), title: 'Current face', format: whole }),
+  { id: 'costPrice', title: 'Cost', unit: 'per 100', format: points, value: (row) => row.costPrice },
+  { id: 'price', title: 'Price', unit: 'per 100', format: points, emphasis: 'flash', value: (row) => row.price },
+  summed({ ...oncePriced('marketValue'), title: 'Market value', unit: 'clean', format: whole }),
+  summed({ ...oncePriced('accruedInterest'), title: 'Accrued', format: whole, isExportOnly: true }),
+  summed({ ...oncePriced('dayProfit'), title: 'P&L', unit: 'market day', format: signedWhole, emphasis: 'sign' }),
+  summed({ ...oncePriced('profit'), title: 'P&L', unit: 'since purchase', format: signedWhole, emphasis: 'sign' }),
+  { id: 'effectiveDuration', title: 'Duration', unit: 'years', format: hundredths, value: (row) => row.effectiveDuration },
+  summed({ id: 'dv01', title: 'DV01', unit: 'per bp', widthPx: 80, format: whole, value: (row) => row.dv01 }),
+];
+
+export function Positions({ book: { bookId, version } }: { book: BookDocument }) {
+  const answer = useAnswer('GET /api/books/{bookId}', { bookId }, { version, restMs: 500 });
+  const [search, setSearch] = useQuery('q');
+  const [sort, setSort] = useQuery('sort', 'poolId');
+  const matches = matcherOf(search);
+  const found = (answer.value?.positions ?? []).filter(({ poolId, lotId }) => matches(`${poolId} ${lotId}`));
+  const rows = sorted(found, COLUMNS, sort);
+  const actions = (
+    <>
+      <Search label="Search positions" value={search} onChange={setSearch} />
+      <ExportButton isMain name={`${bookId} positions`} columns={COLUMNS} rows={() => rows} />
+    </>
+  );
+  return (
+    <Panel title="Positions" actions={actions}>
+      <Answered answer={answer}>
+        {() => (
+          <Grid
+            label="Positions"
+            columns={COLUMNS}
+            rows={rows}
+            keyOf={({ poolId, lotId }) => JSON.stringify([poolId, lotId])}
+            linkOf={linkOf}
+            sort={sort}
+            onSort={setSort}
+            empty={<Empty title="No position matches" />}
+          />
+        )}
+      </Answered>
+    </Panel>
+  );
+}

@@ -1,0 +1,83 @@
+import type { BookDocument } from '../../../../../shared/portfolio/results.js';
+import { useDocuments } from '../live/documents.js';
+import { linkTo, useQuery } from '../shell/route.js';
+import { completeness, counted, hundredths, signedWhole, whole } from '../text/numbers.js';
+import { Age } from '../widgets/age.js';
+import { type Column, matcherOf, sorted, summed } from '../widgets/columns.js';
+import { Search } from '../widgets/controls.js';
+import { ExportButton } from '../widgets/export.js';
+import { Grid } from '../widgets/grid.js';
+import { Empty } from '../widgets/notices.js';
+import { alertColumn, firingBySubject } from './alert-table.js';
+
+const bookLink = ({ bookId }: BookDocument): string => linkTo(['books', bookId]);
+
+export const unpricedWarning = ({ coverage: { unpricedCount } }: BookDocument): string | null =>
+  unpricedCount > 0
+    ? `${counted(unpricedCount, 'position')} with no price yet, left out of the totals`
+    : null;
+
+export const riskWarning = ({ risk: { coveredShare }, marketValue }: BookDocument): string | null =>
+  coveredShare < 1 && marketValue !== 0
+    ? `Risk figures cover ${completeness(coveredShare)} of the value so far`
+    : null;
+
+// prettier-ignore
+const COLUMNS: readonly Column<BookDocument>[] = [
+  { id: 'bookId', title: 'Book', widthPx: 190, value: (book) => book.bookId, link: bookLink, total: (books) => counted(books.length, 'book') },
+  summed({ id: 'positionCount', title: 'Positions', widthPx: 76, format: whole, value: (book) => book.positionCount, warning: unpricedWarning }),
+  summed({ id: 'currentFace', title: 'Current face', widthPx: 116, format: whole, value: (book) => book.currentFace }),
+  summed({ id: 'marketValue', title: 'Market value', unit: 'clean', widthPx: 116, format: whole, emphasis: 'flash', value: (book) => book.marketValue }),
+  summed({ id: 'dayProfit', title: 'P&L', unit: 'market day', widthPx: 100, format: signedWhole, emphasis: 'sign', value: (book) => book.dayProfit.total }),
+  summed({ id: 'profit', title: 'P&L', unit: 'since purchase', widthPx: 110, format: signedWhole, emphasis: 'sign', value: (book) => book.profit.total }),
+  { id: 'effectiveDuration', title: 'Duration', unit: 'years', widthPx: 76, format: hundredths, value: (book) => book.risk.effectiveDuration, warning: riskWarning },
+  summed({ id: 'dv01', title: 'DV01', unit: 'per bp', widthPx: 86, format: whole, help: 'The gain from a fall in rates of one basis point',
+    value: (book) => book.risk.dv01, warning: riskWarning }),
+  summed({ id: 'spreadDv01', title: 'Spread DV01', unit: 'per bp', widthPx: 96, format: whole, value: (book) => book.risk.spreadDv01, warning: riskWarning }),
+  { id: 'reportedShare', title: 'Reported', unit: 'of face', widthPx: 76, format: completeness, value: (book) => book.coverage.reportedShare,
+    warning: (book) => (book.coverage.reportedShare < 1 ? 'The rest is rolled forward on schedule' : null) },
+  { id: 'oldestPriceAt', title: 'Oldest price', unit: 'ago', widthPx: 90, format: whole,
+    value: ({ coverage: { oldestPublishedAtMs: timeMs } }) => (timeMs === null ? null : new Date(timeMs).toISOString()),
+    show: ({ coverage: { oldestPublishedAtMs: timeMs } }) => timeMs !== null && <Age timeMs={timeMs} suffix="" /> },
+];
+
+const NoBooks = () => (
+  <Empty title="There are no books yet">
+    Drop a file of positions on this page, with the columns{' '}
+    <code>book_id, pool_id, original_face, cost_price</code>.
+  </Empty>
+);
+
+export function BooksPage() {
+  const books = [...useDocuments('book').values()];
+  const firing = firingBySubject(useDocuments('alert'), 'book');
+  const [search, setSearch] = useQuery('q');
+  const [sort, setSort] = useQuery('sort', 'bookId');
+  const columns = [...COLUMNS, alertColumn<BookDocument>(({ bookId }) => firing.get(bookId))];
+  const matches = matcherOf(search);
+  const rows = sorted(
+    books.filter(({ bookId }) => matches(bookId)),
+    columns,
+    sort,
+  );
+  return (
+    <>
+      <div class="toolbar">
+        <h1>Books</h1>
+        <Search label="Search books" value={search} onChange={setSearch} />
+        <span class="note spacer">Amounts are in the currency of the loans</span>
+        <ExportButton isMain name="books" columns={columns} rows={() => rows} />
+      </div>
+      <Grid
+        label="Books"
+        columns={columns}
+        rows={rows}
+        keyOf={({ bookId }) => bookId}
+        linkOf={bookLink}
+        sort={sort}
+        onSort={setSort}
+        empty={books.length === 0 ? <NoBooks /> : <Empty title="No book matches" />}
+      />
+    </>
+  );
+}

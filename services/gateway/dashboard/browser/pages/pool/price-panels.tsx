@@ -1,0 +1,78 @@
+import type { Pool, PricePoint } from '../../../../api-types.js';
+import { ChartPanel } from '../../charts/chart-panel.js';
+import type { Plot } from '../../charts/plot.js';
+import { useAnswer } from '../../live/requests.js';
+import { useQuery } from '../../shell/route.js';
+import { causesOf } from '../../text/causes.js';
+import { points, signedPoints, sumOf } from '../../text/numbers.js';
+import { pointLabels } from '../../text/times.js';
+import { Choice } from '../../widgets/controls.js';
+import { SignedBars } from '../../widgets/figures.js';
+import { Empty } from '../../widgets/notices.js';
+import { Panel } from '../../widgets/panel.js';
+
+const RANGES = { 30: '30', 120: '120', 500: '500' };
+const PERIODS = { last: 'Last move', chart: 'Whole chart' };
+
+function plotOf(history: readonly PricePoint[]): Plot {
+  const margin = {
+    label: '2 standard errors',
+    values: history.map((point) => 2 * (point.standardError ?? 0)),
+  };
+  const quotes = history.map((point) => point.quote);
+  return {
+    x: pointLabels(history),
+    y: { format: points },
+    series: [
+      { label: 'Price', colour: 0, values: history.map((point) => point.price), margin },
+      ...(quotes.some((quote) => quote !== null)
+        ? [{ label: 'Quote', colour: 1, kind: 'dashed' as const, values: quotes }]
+        : []),
+    ],
+  };
+}
+
+/** The causes add up to the change from the first price to the last, with what had no cause shown as such. */
+function causesOver(history: readonly PricePoint[]): [string, number][] {
+  const priced = history.filter((point) => point.price !== null);
+  if (priced.length < 2) return [];
+  const causes = causesOf(priced.slice(1).flatMap((point) => point.explanation ?? []));
+  const rest = (priced.at(-1)?.price ?? 0) - (priced[0].price ?? 0) - sumOf(causes, ([, amount]) => amount);
+  return Math.abs(rest) < 0.0005 ? causes : [...causes, ...causesOf([{ unexplained: rest }])];
+}
+
+function WhyItMoved({ pool, history }: { pool: Pool; history: readonly PricePoint[] }) {
+  const [period, setPeriod] = useQuery('why', 'last');
+  const causes =
+    period === 'chart' ? causesOver(history) : causesOf(pool.explanation ? [pool.explanation] : []);
+  const choice = <Choice label="Period" options={PERIODS} value={period} onChange={setPeriod} />;
+  return (
+    <Panel title="Why it moved" note="points" span={4} actions={choice}>
+      {causes.length === 0 ? (
+        <Empty title="No move to explain">There is no earlier price to compare with.</Empty>
+      ) : (
+        <SignedBars parts={causes} format={signedPoints} />
+      )}
+    </Panel>
+  );
+}
+
+export function PricePanels({ pool }: { pool: Pool }) {
+  const { poolId, version } = pool;
+  const [range, setRange] = useQuery('prices', '120');
+  const answer = useAnswer('GET /api/pools/{poolId}/history', { poolId, limit: range }, { version });
+  return (
+    <>
+      <ChartPanel
+        title="Price history"
+        note="per 100, with its Monte Carlo error"
+        span={8}
+        subject={poolId}
+        answer={answer}
+        plot={answer.value && plotOf(answer.value.history)}
+        actions={<Choice label="Prices shown" options={RANGES} value={range} onChange={setRange} />}
+      />
+      <WhyItMoved pool={pool} history={answer.value?.history ?? []} />
+    </>
+  );
+}

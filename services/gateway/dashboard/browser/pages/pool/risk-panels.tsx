@@ -1,0 +1,121 @@
+// What the pricer works out after a price. The figures say so when the price has since moved on.
+import type { Pool, PoolRisk } from '../../../../api-types.js';
+import { ChartPanel } from '../../charts/chart-panel.js';
+import { rateShockPlot, tenorPlot } from '../../charts/risk-plots.js';
+import { useDocuments } from '../../live/documents.js';
+import { hundredths, points, signedPoints, tenths, whole } from '../../text/numbers.js';
+import { clockTime } from '../../text/times.js';
+import type { Column } from '../../widgets/columns.js';
+import { type Figure, Figures } from '../../widgets/figures.js';
+import { Badge, Waiting } from '../../widgets/notices.js';
+import { Panel } from '../../widgets/panel.js';
+import { Table } from '../../widgets/table.js';
+
+const WAITING = 'Risk figures follow the price…';
+
+function useRisk(pool: Pool, unit: string) {
+  const figures = useDocuments('risk').get(pool.poolId);
+  if (!figures || figures.priceVersion === pool.version) return { figures, note: unit };
+  const when = figures.marketTime === pool.marketTime ? clockTime(figures.publishedAtMs) : figures.marketTime;
+  return { figures, note: [unit, `as of ${when}`].filter(Boolean).join(', ') };
+}
+
+type ModelPrice = Pick<PoolRisk, 'model' | 'modelVersion' | 'price' | 'standardError'>;
+
+function modelColumns(champion: ModelPrice): Column<ModelPrice>[] {
+  const gapOf = (row: ModelPrice) =>
+    row === champion || row.price === null || champion.price === null ? null : row.price - champion.price;
+  const show = (row: ModelPrice) => (
+    <span title={row.modelVersion}>
+      {row.model} {row === champion && <Badge tone="info">champion</Badge>}
+    </span>
+  );
+  return [
+    { id: 'model', title: 'Model', value: (row) => row.modelVersion, show },
+    { id: 'price', title: 'Price', format: points, value: (row) => row.price },
+    { id: 'standardError', title: 'Error', format: points, value: (row) => row.standardError },
+    { id: 'gap', title: 'Gap', format: signedPoints, emphasis: 'sign', value: gapOf },
+  ];
+}
+
+export function Challengers({ pool }: { pool: Pool }) {
+  const { figures, note } = useRisk(pool, 'per 100');
+  return (
+    <Panel title="Champion and challengers" note={note} span={4}>
+      {figures ? (
+        <Table
+          label="Prices by model"
+          columns={modelColumns(figures)}
+          rows={[figures, ...figures.challengers]}
+        />
+      ) : (
+        <Waiting>{WAITING}</Waiting>
+      )}
+      {pool.quote !== null && (
+        <Figures
+          kind="facts"
+          figures={[
+            { label: 'Market quote', value: pool.quote, format: points },
+            { label: 'Model less quote', value: pool.price && pool.price - pool.quote, format: signedPoints },
+            { label: 'OAS at the quote', value: pool.quoteOasBp, format: whole, unit: 'bp' },
+          ]}
+        />
+      )}
+    </Panel>
+  );
+}
+
+export function RateShock({ pool }: { pool: Pool }) {
+  const { figures, note } = useRisk(pool, 'per 100');
+  const scenarios = figures?.risk.rateScenarios.map(({ shiftBp, price }) => ({ shiftBp, value: price }));
+  return (
+    <ChartPanel
+      title="Price against rate shock"
+      note={note}
+      span={4}
+      subject={pool.poolId}
+      waiting={WAITING}
+      plot={scenarios && rateShockPlot(scenarios, figures?.price ?? 0, 'Price', { format: points })}
+    />
+  );
+}
+
+export function KeyRates({ pool }: { pool: Pool }) {
+  const { figures, note } = useRisk(pool, 'years');
+  const rates = figures?.risk.keyRateDurations;
+  return (
+    <ChartPanel
+      title="Key-rate durations"
+      note={note}
+      span={4}
+      subject={pool.poolId}
+      waiting={WAITING}
+      plot={rates && tenorPlot(rates, 'Duration', ({ duration }) => duration, { format: points })}
+    />
+  );
+}
+
+// prettier-ignore
+export const riskFigures = (risk: PoolRisk['risk']): Figure[] => [
+  { label: 'Effective duration', value: risk.effectiveDuration, format: hundredths, unit: 'years' },
+  { label: 'Effective convexity', value: risk.effectiveConvexity, format: tenths, unit: 'years²' },
+  { label: 'Spread duration', value: risk.spreadDuration, format: hundredths, unit: 'years' },
+  { label: 'Average life', value: risk.averageLifeYears, format: hundredths, unit: 'years' },
+  { label: 'Yield', value: risk.yieldPercent, format: points, unit: '%', help: 'Bond-equivalent' },
+  { label: 'Zero-volatility spread', value: risk.zeroVolatilitySpreadBp, format: whole, unit: 'bp' },
+  { label: 'Option cost', value: risk.optionCostBp, format: whole, unit: 'bp' },
+  { label: 'Price if volatility is 10% higher', value: -risk.volatilityDuration, format: signedPoints, unit: '%' },
+  { label: 'Price if prepayments are 10% faster', value: -risk.prepaymentDuration, format: signedPoints, unit: '%' },
+  { label: 'CPR, next 12 months', value: risk.cprPercent, format: tenths, unit: '%' },
+  { label: 'CDR, next 12 months', value: risk.cdrPercent, format: hundredths, unit: '%' },
+  { label: 'Lifetime loss', value: risk.lossPercent, format: hundredths, unit: '% of balance' },
+];
+
+export function RiskMeasures({ pool }: { pool: Pool }) {
+  const { figures, note } = useRisk(pool, '');
+  return (
+    <Panel title="Risk" note={note} span={4}>
+      {figures ? <Figures kind="facts" figures={riskFigures(figures.risk)} /> : <Waiting>{WAITING}</Waiting>}
+    </Panel>
+  );
+}

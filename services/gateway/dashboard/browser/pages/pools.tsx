@@ -1,0 +1,109 @@
+import type { Pool } from '../../../api-types.js';
+import { status, useDocuments } from '../live/documents.js';
+import { useWatched } from '../live/watched.js';
+import { linkTo, useQuery } from '../shell/route.js';
+import { compact, hundredths, points, signedWhole, sumOf, whole } from '../text/numbers.js';
+import { matcherOf, sorted } from '../widgets/columns.js';
+import { Choice, Search } from '../widgets/controls.js';
+import { ExportButton } from '../widgets/export.js';
+import { Figures } from '../widgets/figures.js';
+import { Grid } from '../widgets/grid.js';
+import { Empty } from '../widgets/notices.js';
+import { alertColumn, firingBySubject } from './alert-table.js';
+import {
+  byBalance,
+  lastMoveOf,
+  marketValueOf,
+  meanDuration,
+  POOL_COLUMNS,
+  poolLink,
+  reportingGap,
+} from './pool-columns.js';
+
+const FILTERS = { all: 'All', alerting: 'Alerting', partial: 'Partly reported' };
+
+function Totals({ pools }: { pools: readonly Pool[] }) {
+  const books = [...useDocuments('book').values()];
+  const lastMove = sumOf(pools, (pool) => ((lastMoveOf(pool) ?? 0) * pool.balance) / 100);
+  const price = byBalance((pool) => pool.price)(pools);
+  // prettier-ignore
+  const held = [
+    { label: 'Value of all books', value: sumOf(books, (book) => book.marketValue), format: whole, emphasis: 'flash' },
+    { label: 'Books’ day P&L', value: sumOf(books, (book) => book.dayProfit.total), format: signedWhole, emphasis: 'sign' },
+    { label: 'Books’ DV01', value: sumOf(books, (book) => book.risk.dv01), format: whole, unit: 'per bp' },
+  ] as const;
+  return (
+    <Figures
+      kind="headline"
+      figures={[
+        {
+          label: 'Value of these pools',
+          value: sumOf(pools, marketValueOf),
+          format: whole,
+          emphasis: 'flash',
+        },
+        { label: 'Last move', value: lastMove, format: signedWhole, emphasis: 'sign' },
+        { label: 'Balance', value: sumOf(pools, (pool) => pool.balance), format: compact },
+        { label: 'Mean price', value: price, format: points, unit: 'per 100' },
+        { label: 'Duration', value: meanDuration(pools), format: hundredths, unit: 'years' },
+        ...(books.length > 0 ? held : []),
+      ]}
+    />
+  );
+}
+
+function NoPools() {
+  const hasMarket = Boolean(useWatched(status)?.market);
+  return (
+    <Empty title="No pool has been priced yet">
+      {hasMarket
+        ? 'Drop a loan tape'
+        : 'A price needs loans, mortgage rates and a Treasury curve. Drop their files'}{' '}
+      on this page, <a href={linkTo(['upload'])}>choose files</a>, or run <code>woodhead feed</code>.
+    </Empty>
+  );
+}
+
+export function PoolsPage() {
+  const pools = useDocuments('price');
+  useDocuments('risk');
+  const firing = firingBySubject(useDocuments('alert'), 'pool');
+  const [search, setSearch] = useQuery('q');
+  const [filter, setFilter] = useQuery('show', 'all');
+  const [sort, setSort] = useQuery('sort', 'poolId');
+
+  const columns = [...POOL_COLUMNS, alertColumn<Pool>(({ poolId }) => firing.get(poolId))];
+  const matches = matcherOf(search);
+  const passes = (pool: Pool) =>
+    filter === 'alerting' ? firing.has(pool.poolId) : filter !== 'partial' || reportingGap(pool) !== null;
+  const rows = sorted(
+    [...pools.values()].filter((pool) => matches(pool.poolId) && passes(pool)),
+    columns,
+    sort,
+  );
+
+  return (
+    <>
+      <div class="toolbar">
+        <h1>Pools</h1>
+        <Search label="Search pools" value={search} onChange={setSearch} />
+        <Choice label="Show" options={FILTERS} value={filter} onChange={setFilter} />
+        <span class="note spacer" role="status">
+          {rows.length < pools.size && `${whole(rows.length)} of ${whole(pools.size)} pools`}
+        </span>
+        <ExportButton isMain name="pools" columns={columns} rows={() => rows} />
+      </div>
+      {pools.size > 0 && <Totals pools={rows} />}
+      <Grid
+        label="Pools"
+        columns={columns}
+        rows={rows}
+        keyOf={(pool) => pool.poolId}
+        linkOf={(pool) => poolLink(pool.poolId)}
+        sort={sort}
+        onSort={setSort}
+        empty={pools.size === 0 ? <NoPools /> : <Empty title="No pool matches" />}
+      />
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+import type { ComponentChild } from 'preact';
+import { AlertsPage } from '../pages/alerts.js';
+import { BookPage } from '../pages/book/book.js';
+import { BooksPage } from '../pages/books.js';
+import { DeadLettersPage } from '../pages/dead-letters.js';
+import { ModelsPage } from '../pages/models.js';
+import { LoanPage } from '../pages/pool/loan.js';
+import { POOL_TABS, PoolPage } from '../pages/pool/pool.js';
+import { PoolsPage } from '../pages/pools.js';
+import { UploadPage } from '../pages/upload/upload.js';
+
+export interface Section {
+  /** The first part of its addresses. Bookmarks depend on it. */
+  name: string;
+  title: string;
+  /** Pressed after `g`. */
+  key: string;
+  /** The page at the rest of the path; null if there is none. */
+  pageAt(...rest: (string | undefined)[]): ComponentChild;
+}
+
+function poolPageAt(poolId?: string, tabName?: string, loanId?: string) {
+  if (poolId === undefined) return <PoolsPage />;
+  if (tabName === 'loans' && loanId !== undefined) return <LoanPage poolId={poolId} loanId={loanId} />;
+  const tab = POOL_TABS.find(({ path }) => path[0] === tabName);
+  return tab && <PoolPage poolId={poolId} tab={tab} />;
+}
+
+export const SECTIONS: readonly Section[] = [
+  { name: 'pools', title: 'Pools', key: 'p', pageAt: poolPageAt },
+  {
+    name: 'books',
+    title: 'Books',
+    key: 'b',
+    pageAt: (bookId) => (bookId ? <BookPage bookId={bookId} /> : <BooksPage />),
+  },
+  { name: 'alerts', title: 'Alerts', key: 'a', pageAt: () => <AlertsPage /> },
+  { name: 'models', title: 'Models', key: 'm', pageAt: () => <ModelsPage /> },
+  { name: 'dead-letters', title: 'Dead letters', key: 'd', pageAt: () => <DeadLettersPage /> },
+  { name: 'upload', title: 'Upload', key: 'u', pageAt: () => <UploadPage /> },
+];

@@ -1,0 +1,149 @@
+// On every page: whether the figures are live, how old they are, and how much of the book has reported.
+import type { PipelineStatus } from '../../../api-types.js';
+import { status, useDocuments, useNow } from '../live/documents.js';
+import { connection, isLoaded } from '../live/stream.js';
+import { useWatched } from '../live/watched.js';
+import { completeness, counted, hundredths, sumOf, weightedMean, whole } from '../text/numbers.js';
+import { clockTime, duration, monthsBetween } from '../text/times.js';
+import { Age } from '../widgets/age.js';
+import { linkTo } from './route.js';
+
+const DAY_MS = 86_400_000;
+/** Curves are daily, and a long weekend is four days. */
+const OLD_MARKET_MS = 5 * DAY_MS;
+/** A few records are always on their way. */
+const NOTABLE_BACKLOG = 100;
+
+const CONNECTION_WORDS = {
+  live: { words: 'Live', tone: 'gain' },
+  connecting: { words: 'Connecting', tone: 'warned' },
+  lost: { words: 'Disconnected', tone: 'loss' },
+};
+
+function Market({ market, simulated }: PipelineStatus) {
+  const nowMs = useNow();
+  const pools = [...useDocuments('price').values()];
+  if (!market) return <span class="warned">No market data yet</span>;
+  // Prices arrive at once and the status every few seconds, so the newest price says where the market stands.
+  const newest =
+    pools.length === 0 ? null : pools.reduce((a, b) => (b.publishedAtMs > a.publishedAtMs ? b : a));
+  const date = newest?.marketTime ?? [market.curveDate, market.mortgageRateDate].sort()[1];
+  const ageMs = nowMs - Date.parse(date);
+  const isOld = !simulated && ageMs > OLD_MARKET_MS;
+  return (
+    <>
+      <span
+        class={isOld ? 'warned' : ''}
+        title={`Curve of ${market.curveDate}, mortgage rate of ${market.mortgageRateDate}`}
+      >
+        Market <b>{date}</b>
+        {isOld && `, ${counted(Math.floor(ageMs / DAY_MS), 'day')} old`}
+      </span>
+      <span>
+        Mortgage rate <b>{hundredths((newest ?? market).mortgageRatePercent)}%</b>
+      </span>
+      {newest && (
+        <>
+          <span>
+            10-year <b>{hundredths(newest.tenYearYieldPercent)}%</b>
+          </span>
+          <span>
+            Last price{' '}
+            <b>
+              <Age timeMs={newest.publishedAtMs} />
+            </b>
+          </span>
+        </>
+      )}
+    </>
+  );
+}
+
+function Reporting() {
+  const pools = [...useDocuments('price').values()];
+  const share = weightedMean(
+    pools,
+    (pool) => pool.reportedShare,
+    (pool) => pool.balance,
+  );
+  if (share === null) return null;
+  const latest = (months: (string | null)[]) => months.reduce<string>((a, b) => (b && b > a ? b : a), '');
+  const asOf = latest(pools.map((pool) => pool.asOf));
+  const reported = latest(pools.map((pool) => pool.latestReportMonth));
+  const monthsOld = reported ? monthsBetween(reported, asOf) : 0;
+  return (
+    <span
+      class={share < 1 - 1e-9 ? 'warned' : ''}
+      title="Loans that have not reported are rolled forward on schedule"
+    >
+      <b>{completeness(share)}</b> of balance reported for {asOf}
+      {monthsOld > 0 && `; newest reports are for ${reported}`}
+      {!reported && '; no loan has reported'}
+    </span>
+  );
+}
+
+function Pipeline({ backlog, held }: PipelineStatus) {
+  const waiting = sumOf(Object.values(backlog ?? {}), (records) => records);
+  return (
+    <>
+      {waiting >= NOTABLE_BACKLOG && <span class="warned">{whole(waiting)} records still to process</span>}
+      {held.length > 0 && (
+        <a class="warned" href={linkTo(['models'])}>
+          {counted(held.length, 'market value')} held back
+        </a>
+      )}
+    </>
+  );
+}
+
+export function StatusBar() {
+  const { words, tone } = CONNECTION_WORDS[useWatched(connection).state];
+  const pipeline = useWatched(status);
+  return (
+    <section class="status" aria-label="State of the data">
+      <span class={`connection ${tone}`} role="status">
+        {words}
+      </span>
+      {pipeline && <Market {...pipeline} />}
+      <Reporting />
+      {pipeline && <Pipeline {...pipeline} />}
+      <span class="spacer" />
+      {pipeline && (
+        <span>
+          Model <b>{pipeline.champion}</b>
+        </span>
+      )}
+    </section>
+  );
+}
+
+function SilentFor({ sinceMs }: { sinceMs: number }) {
+  useNow();
+  // Kept from screen readers, which would otherwise read the whole banner out again every second.
+  return <span aria-hidden="true">{duration(Date.now() - sinceMs)}</span>;
+}
+
+export function Banners() {
+  const link = useWatched(connection);
+  const problems = Object.entries(useWatched(status)?.problems ?? {});
+  if (link.state === 'lost') {
+    return (
+      <p class="notice bad" role="alert">
+        <span>
+          <b>Connection lost.</b> {link.reason}{' '}
+          {isLoaded.value && `Figures are frozen at ${clockTime(link.sinceMs)}.`} Trying again…
+        </span>
+        <SilentFor sinceMs={link.sinceMs} />
+      </p>
+    );
+  }
+  if (problems.length === 0) return null;
+  return (
+    <p class="notice warn" role="alert">
+      <span>
+        <b>Prices may be behind.</b> {problems.map(([check, problem]) => `${check}: ${problem}`).join(' ')}
+      </span>
+    </p>
+  );
+}
