@@ -1,6 +1,7 @@
 import type { FeedBatch } from '../../shared/formats/feed.js';
 import { MarketHistory, type Observation } from '../../shared/market/history.js';
 import { letterForRow } from '../../shared/messaging/records/dead-letter.js';
+import { settingRecords } from '../../shared/messaging/records/pool-setting.js';
 import type { RecordBus } from '../../shared/messaging/records/record-bus.js';
 import { BULK_OBSERVATIONS } from '../../shared/messaging/reference.js';
 import { Turns } from '../../shared/messaging/service.js';
@@ -15,11 +16,22 @@ export class Feeder {
   constructor(private readonly records: RecordBus) {}
 
   /** Resolves once all of it is durable. */
-  async accept({ observations, loanEvents, rejections }: FeedBatch): Promise<void> {
+  async accept({
+    observations,
+    loanEvents,
+    rejections,
+    positions = [],
+    quotes = [],
+  }: FeedBatch): Promise<void> {
     const { records } = this;
     if (observations.length > 0) await this.turns.take(() => this.sendMarket(observations));
     await Promise.all([
       records.publish(TOPICS.loanEvents, loanEvents),
+      records.publish(TOPICS.positions, positions),
+      records.publish(
+        TOPICS.poolSettings,
+        quotes.flatMap(({ poolId, price }) => settingRecords(poolId, { quote: price })),
+      ),
       records.setAside(rejections.map((rejection) => letterForRow(rejection, Date.now()))),
     ]);
   }

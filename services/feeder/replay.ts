@@ -6,6 +6,8 @@ import type { LoanEvent } from '../../shared/mortgage/loan.js';
 export interface FeedTally {
   loanEvents: number;
   observations: number;
+  positions: number;
+  quotes: number;
   afterAsOf: number;
 }
 
@@ -19,9 +21,9 @@ function eventThrough(event: LoanEvent, asOfMonth: Month): LoanEvent[] {
 export function batchThrough(batch: FeedBatch, asOfMonth: Month): FeedBatch {
   const lastDay = lastDayOf(asOfMonth);
   return {
+    ...batch,
     loanEvents: batch.loanEvents.flatMap((event) => eventThrough(event, asOfMonth)),
     observations: batch.observations.filter(({ date }) => date <= lastDay),
-    rejections: batch.rejections,
   };
 }
 
@@ -34,13 +36,15 @@ export async function replayInputs(
   accept: (batch: FeedBatch) => Promise<void>,
   asOfMonth?: Month,
 ): Promise<FeedTally> {
-  const tally: FeedTally = { loanEvents: 0, observations: 0, afterAsOf: 0 };
+  const tally: FeedTally = { loanEvents: 0, observations: 0, positions: 0, quotes: 0, afterAsOf: 0 };
   let sending: Promise<void> = Promise.resolve();
   try {
     for await (const whole of inputs) {
       const batch = asOfMonth === undefined ? whole : batchThrough(whole, asOfMonth);
       tally.loanEvents += batch.loanEvents.length;
       tally.observations += batch.observations.length;
+      tally.positions += batch.positions?.length ?? 0;
+      tally.quotes += batch.quotes?.length ?? 0;
       tally.afterAsOf += datedCount(whole) - datedCount(batch);
       await sending;
       sending = accept(batch);

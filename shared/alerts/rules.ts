@@ -1,7 +1,6 @@
 import { z } from 'zod';
+import { MAX_WINDOW_DAYS } from '../portfolio/ledger.js';
 import { SEVERITIES } from './alert.js';
-
-export const MAX_WINDOW_DAYS = 31;
 
 const common = {
   id: z.string().regex(/^[\w.-]{1,64}$/, 'Expected up to 64 letters, digits, dots and hyphens'),

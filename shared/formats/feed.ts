@@ -1,5 +1,6 @@
 import type { MarketObservation } from '../market/observation.js';
 import type { LoanEvent } from '../mortgage/loan.js';
+import type { Position } from '../portfolio/position.js';
 
 /** A row or message that was set aside. */
 export interface Rejection {
@@ -16,4 +17,7 @@ export interface FeedBatch {
   loanEvents: LoanEvent[];
   observations: MarketObservation[];
   rejections: Rejection[];
+  positions?: Position[];
+  /** Clean market prices. */
+  quotes?: { poolId: string; price: number }[];
 }

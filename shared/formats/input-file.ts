@@ -2,6 +2,7 @@
 import type { MarketObservation } from '../market/observation.js';
 import type { LoanReport, LoanTerms } from '../mortgage/loan.js';
 import type { Columns } from './cells/columns.js';
+import type { FeedBatch } from './feed.js';
 import type { FileKind, UnmodelledKind } from './summary.js';
 import type { Read, Table } from './table/table.js';
 
@@ -34,4 +35,10 @@ export interface LoanFile extends InputFile<LoanRow> {
 
 export interface MarketFile extends InputFile<MarketObservation[]> {
   holds: 'observations';
+}
+
+export type DeskRow = Pick<FeedBatch, 'positions' | 'quotes'>;
+
+export interface DeskFile extends InputFile<DeskRow> {
+  holds: 'desk';
 }

@@ -4,7 +4,7 @@ import type { MarketObservation } from '../market/observation.js';
 import { problemWithObservation } from '../market/validation.js';
 import { Fault } from './cells/fault.js';
 import type { FeedBatch } from './feed.js';
-import type { InputFile, LoanFile, MarketFile } from './input-file.js';
+import type { DeskFile, DeskRow, InputFile, LoanFile, MarketFile } from './input-file.js';
 import { LoanEvents } from './loans/loan-events.js';
 import type { ReadOptions } from './options.js';
 import { recognise } from './recognise.js';
@@ -40,7 +40,7 @@ async function filesAt(
   summary: InputSummary,
 ) {
   const sources = new Sources(workspace, options);
-  const files: (LoanFile | MarketFile)[] = [];
+  const files: (LoanFile | MarketFile | DeskFile)[] = [];
   for (const path of paths) {
     const [found, strays] = [await sources.at(path), [] as Stray[]];
     for (const item of found) {
@@ -69,9 +69,19 @@ function addObservations(observations: MarketObservation[], batch: FeedBatch): b
   return observations.length > 0;
 }
 
+function addDeskRow({ positions = [], quotes = [] }: DeskRow, batch: FeedBatch): boolean {
+  (batch.positions ??= []).push(...positions);
+  (batch.quotes ??= []).push(...quotes);
+  return positions.length + quotes.length > 0;
+}
+
 const emptyBatch = (): FeedBatch => ({ loanEvents: [], observations: [], rejections: [] });
 const sizeOf = (batch: FeedBatch): number =>
-  batch.loanEvents.length + batch.observations.length + batch.rejections.length;
+  batch.loanEvents.length +
+  batch.observations.length +
+  batch.rejections.length +
+  (batch.positions?.length ?? 0) +
+  (batch.quotes?.length ?? 0);
 
 /** `add` puts what a row holds in the batch, and says whether there was anything. */
 async function* batchesOf<T>(
@@ -142,6 +152,8 @@ async function* readAll(
     for (const file of loanFiles.filter((file) => !loans.isReadLast(file))) yield* readLoans(file);
     await loans.findPairs();
     for (const file of loanFiles.filter((file) => loans.isReadLast(file))) yield* readLoans(file);
+    for (const file of files.filter((file) => file.holds === 'desk'))
+      yield* batchesOf(file, summary, addDeskRow);
     summary.loansWithoutPerformance = loans.loansWithoutPerformance;
     summary.notModelled = loans.notModelled();
   } finally {

@@ -1,7 +1,9 @@
 // Tells what a table is from its first rows.
 import type { Columns } from './cells/columns.js';
 import { quoted } from './cells/fault.js';
-import type { LoanFile, MarketFile } from './input-file.js';
+import { openPositions } from './desk/positions.js';
+import { openQuotes } from './desk/quotes.js';
+import type { DeskFile, LoanFile, MarketFile } from './input-file.js';
 import { matchAgency, openAgencyFile } from './loans/agency.js';
 import { matchTape, openTape } from './loans/tape.js';
 import { openDatedSeries } from './market/dated-series.js';
@@ -32,7 +34,10 @@ async function openPanel(head: Head, options: ReadOptions): Promise<MarketFile |
 const NO_ROWS = 'It has a header and no rows.';
 
 /** Throws for a file that is clearly one of ours and cannot be read as it is. */
-export async function recognise(grid: Grid, options: ReadOptions): Promise<LoanFile | MarketFile | Stray> {
+export async function recognise(
+  grid: Grid,
+  options: ReadOptions,
+): Promise<LoanFile | MarketFile | DeskFile | Stray> {
   const head = await headOf(grid);
   const stray = (reason: string) => ({ label: grid.label, reason });
   if (head.rows.length === 0) return stray('It is empty.');
@@ -43,7 +48,14 @@ export async function recognise(grid: Grid, options: ReadOptions): Promise<LoanF
   if (placement && dataRowsOf(head, placement).length === 0) return stray(NO_ROWS);
   if (agency) return openAgencyFile(head, agency, options);
   if (tape && isWholeTape) return openTape(head, tape, options);
-  for (const open of [openDatedSeries, openHousePrices, openDivorceRates, openPanel]) {
+  for (const open of [
+    openPositions,
+    openQuotes,
+    openDatedSeries,
+    openHousePrices,
+    openDivorceRates,
+    openPanel,
+  ]) {
     const file = await open(head, options);
     if (file) return head.rows.length === 1 && file.table.hasHeader ? stray(NO_ROWS) : file;
   }

@@ -8,6 +8,8 @@ export type FileKind =
   | 'freddie-origination'
   | 'freddie-performance'
   | 'market'
+  | 'positions'
+  | 'quotes'
   | 'panel';
 
 export type UnmodelledKind = 'adjustable-rate' | 'interest-only' | 'second-lien' | 'balloon';

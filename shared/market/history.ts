@@ -93,7 +93,8 @@ export class MarketHistory {
       .sort((a, b) => a.date.localeCompare(b.date) || describeHeld(a).localeCompare(describeHeld(b)));
   }
 
-  private latestDate(series: MarketSeries): string {
+  /** Of the newest value that is not held back; empty if there is none. */
+  latestDate(series: MarketSeries): string {
     let latest = '';
     for (const held of this.series.values()) {
       const date = held.kind === series ? (held.screened().accepted.at(-1)?.date ?? '') : '';

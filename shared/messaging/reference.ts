@@ -3,6 +3,7 @@ import { describeHeld, MarketHistory, type Observation } from '../market/history
 import type { MarketView } from '../market/view.js';
 import type { PoolSettings } from '../valuation/settings.js';
 import type { Batch, Follower } from './bus.js';
+import { plausibleTime } from './records/dead-letter.js';
 import { deadLetterIds } from './records/replay.js';
 import { type ModelChange, ModelLineup } from './records/model-change.js';
 import type { PoolSetting } from './records/pool-setting.js';
@@ -26,6 +27,8 @@ export class ReferenceData {
   readonly settings = new Map<string, Partial<PoolSettings>>();
   /** The offset after the last change to anything but the Treasury curve, which no loan's state depends on. */
   quarterlyOffset = 0;
+  /** When the newest market observation was sent. */
+  marketSentAtMs = 0;
   private marketOffset = 0;
   private modelsOffset = 0;
   private loadTimer: NodeJS.Timeout | null = null;
@@ -63,7 +66,8 @@ export class ReferenceData {
   }
 
   addObservations(received: readonly Received<Observation>[]): void {
-    for (const { value, offset } of received) {
+    for (const { value, offset, timestampMs } of received) {
+      this.marketSentAtMs = Math.max(this.marketSentAtMs, plausibleTime(timestampMs));
       if (this.market.add(value) && value.series !== 'treasury') this.quarterlyOffset = offset + 1;
       this.marketOffset = offset + 1;
     }
@@ -108,7 +112,7 @@ export interface Reference extends Service {
   readonly data: ReferenceData;
 }
 
-function followTopic<Value>(
+export function followTopic<Value>(
   { records }: ServiceContext,
   topic: Topic<Value>,
   add: (received: Received<Value>[]) => void,

@@ -83,7 +83,7 @@ export const TOPICS = {
     maxRecordBytes: INPUT_RECORD_BYTES,
     retention: 'forever',
     ordered: true,
-    keyOf: positionKey,
+    keyOf: (position) => positionKey(position),
   }),
   books: defineTopic({
     name: 'books',

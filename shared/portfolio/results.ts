@@ -81,7 +81,7 @@ export interface BookTotals {
 }
 
 export interface BookValuation extends BookTotals {
-  /** In order of pool and lot. */
+  /** In order of pool and lot. The first 5,000 are listed; the totals are of them all. */
   positions: PositionValue[];
 }
 

@@ -65,7 +65,12 @@ const addService = (program: Command, name: string, description: string, usualPo
     )
     .option('--host <address>', 'address for them', '127.0.0.1');
 
-const PORTS = { tracker: DEFAULT_PORT + 1, pricer: DEFAULT_PORT + 2, publisher: DEFAULT_PORT + 3 };
+const PORTS = {
+  tracker: DEFAULT_PORT + 1,
+  pricer: DEFAULT_PORT + 2,
+  publisher: DEFAULT_PORT + 3,
+  monitor: DEFAULT_PORT + 4,
+};
 
 export function register(program: Command): void {
   const tracker = addService(program, 'tracker', 'turn loan events into loan states', PORTS.tracker);
@@ -96,6 +101,16 @@ export function register(program: Command): void {
     },
   );
 
+  const monitor = addService(program, 'monitor', 'value books and raise alerts', PORTS.monitor);
+  addDataDirOption(monitor)
+    .addOption(modelOption())
+    .action(async (flags: ServiceFlags & { model?: string }) => {
+      const runtime = await openRuntime('monitor', flags, false, await modelFrom(flags));
+      await runWithTelemetry(runtime, flags, PORTS.monitor, async () =>
+        (await services()).runMonitor(runtime),
+      );
+    });
+
   const gateway = program
     .command('gateway')
     .description('serve the API and the dashboard')
@@ -105,7 +120,7 @@ export function register(program: Command): void {
   gateway.action(async (flags: ServiceFlags & { port: number; model?: string }) => {
     const runtime = await openRuntime('gateway', flags, true, await modelFrom(flags));
     await runtime.serve(async () => {
-      const { url } = await (await services()).runGateway(runtime, flags.port, flags.host);
+      const { url } = await (await services()).runGateway(runtime, flags.port, { host: flags.host });
       runtime.log.info({ url }, 'Serving the API');
     });
   });

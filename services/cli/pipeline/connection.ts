@@ -3,10 +3,13 @@ import { type Configuration, readConfiguration } from '../../../shared/configura
 import { messageOf, WoodheadError } from '../../../shared/errors.js';
 import type { FeedBatch } from '../../../shared/formats/feed.js';
 import { BusControl, type PipelineControl } from '../../../shared/messaging/control.js';
+import { BusMonitorControl } from '../../../shared/messaging/monitor-control.js';
+import type { MonitorControl } from '../../../shared/messaging/monitor-requests.js';
 import { toFeedDocument } from '../../../shared/messaging/records/feed-document.js';
 import { Feeder } from '../../feeder/feeder.js';
 import { addressIn } from './address.js';
 import { type ConnectionFlags, DEFAULT_PORT } from './flags.js';
+import { liveStoreOf, monitorThrough, sendDesk } from './remote-monitor.js';
 
 const MAX_UPLOAD_CHARACTERS = 2_000_000;
 const REQUEST_TIMEOUT_MS = 120_000;
@@ -15,6 +18,7 @@ export interface Connection {
   /** Such as `Kafka` or the gateway's address. */
   name: string;
   control: PipelineControl;
+  monitor: MonitorControl;
   feed(batch: FeedBatch): Promise<void>;
 }
 
@@ -96,7 +100,9 @@ async function throughGateway(url: string): Promise<Connection> {
     marketStatus: () => request(url, '/api/market'),
     confirmHeld: post('/api/market/confirm'),
   };
-  return { name: url, control, feed: (batch) => upload(url, batch) };
+  const monitor = monitorThrough((path, document) => request(url, path, JSON.stringify(document)));
+  const feed = (batch: FeedBatch) => upload(url, batch).then(() => sendDesk(monitor, batch));
+  return { name: url, control, monitor, feed };
 }
 
 function gatewayOf(flags: ConnectionFlags, { kafka, dataDir }: Configuration): string | null {
@@ -127,7 +133,12 @@ export async function withPipeline<Result>(
     const { records } = await runtime.context('cli');
     const feeder = new Feeder(records);
     const control = new BusControl(records, () => runtime.reference());
-    return await use({ name: 'Kafka', control, feed: (batch) => feeder.accept(batch) });
+    const monitor = new BusMonitorControl(
+      records,
+      () => liveStoreOf(runtime),
+      () => runtime.reference(),
+    );
+    return await use({ name: 'Kafka', control, monitor, feed: (batch) => feeder.accept(batch) });
   } finally {
     await runtime.close();
   }

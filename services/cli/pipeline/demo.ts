@@ -7,6 +7,7 @@ import type { PoolPrice } from '../../../shared/messaging/records/pool-price.js'
 import { pause } from '../../../shared/connection/waiting.js';
 import { Feeder } from '../../feeder/feeder.js';
 import { SimulatedFeed } from '../../feeder/simulated.js';
+import { simulatedDesk } from '../../feeder/simulated-desk.js';
 import { counted, note, print } from '../output.js';
 import { PriceBoard } from './price-board.js';
 import { Runtime } from './runtime.js';
@@ -31,7 +32,7 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
   await runtime.own({ close: () => rmSync(dataDir, { recursive: true, force: true }) });
 
   await runtime.serve(async (stop) => {
-    const { url } = await onPortOrAnother(flags.port, (port) => runGateway(runtime, port));
+    const { url } = await onPortOrAnother(flags.port, (port) => runGateway(runtime, port, { simulated: true }));
     print(`Woodhead is at ${url}\n`);
     note(`Simulating ${counted(flags.loans, 'loan')} in ${counted(flags.pools, 'pool')}. Ctrl-C stops.`);
     const feeder = new Feeder((await runtime.context('feeder')).records);
@@ -43,7 +44,9 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
     for (let tick = 0; ; tick++) {
       const interval = pause(flags.interval * 1000, stopping.signal);
       await pipeline.settled();
-      board.show((await live.list<PoolPrice>('price')).map(({ value }) => value));
+      const prices = (await live.list<PoolPrice>('price')).map(({ value }) => value);
+      board.show(prices);
+      if (tick === 0) await feeder.accept(simulatedDesk(prices, flags.seed));
       if (tick === flags.ticks) return stop();
       if (tick === 0) runtime.markStarted();
       await interval;

@@ -28,9 +28,11 @@ export async function feedFiles(
   return { ...inputs.summary, ...tally };
 }
 
-export function describeFeed({ loanEvents, observations, afterAsOf }: FeedTally): string {
+export function describeFeed({ loanEvents, observations, positions, quotes, afterAsOf }: FeedTally): string {
   const later = afterAsOf > 0 ? ` (kept back ${counted(afterAsOf, 'later record')} for --as-of)` : '';
-  return `${counted(loanEvents, 'loan event')} and ${counted(observations, 'market observation')}${later}`;
+  const desk =
+    positions + quotes > 0 ? `${counted(positions, 'position')}, ${counted(quotes, 'quote')}, ` : '';
+  return `${desk}${counted(loanEvents, 'loan event')} and ${counted(observations, 'market observation')}${later}`;
 }
 
 /** Warns of whatever will keep the prices from being what the user expects. */

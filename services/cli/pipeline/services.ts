@@ -7,7 +7,7 @@ import { TOPICS } from '../../../shared/messaging/topics.js';
 import type { Listener } from '../../../shared/telemetry/telemetry.js';
 import { openLocalStore } from '../../../shared/wiring.js';
 import { Feeder } from '../../feeder/feeder.js';
-import type { Limits } from '../../gateway/limits.js';
+import type { GatewayOptions } from '../../gateway/gateway.js';
 import type { PricerService } from '../../pricer/pricer.js';
 import type { Pricing } from '../pricing-options.js';
 import type { Runtime } from './runtime.js';
@@ -40,12 +40,18 @@ export async function runPublisher(runtime: Runtime): Promise<Service> {
   return runtime.run(await startPublisher(await runtime.context('publisher'), await runtime.live()));
 }
 
-export async function runGateway(
-  runtime: Runtime,
-  port: number,
-  host = '127.0.0.1',
-  limits?: Limits,
-): Promise<Listener> {
+export async function runMonitor(runtime: Runtime): Promise<Service> {
+  const { startMonitor } = await import('../../monitor/monitor.js');
+  const [context, reference] = [await runtime.context('monitor'), await runtime.reference()];
+  const { alertHoldSeconds, webhook } = runtime.configuration;
+  const store = await runtime.own(await openLocalStore(runtime.configuration, 'monitor'));
+  return runtime.run(
+    await startMonitor(context, reference, store, { holdMs: 1000 * alertHoldSeconds, webhook }),
+  );
+}
+
+export async function runGateway(runtime: Runtime, port: number, options: Partial<GatewayOptions> = {}): Promise<Listener> {
+  const { host = '127.0.0.1' } = options;
   const { checkAddress } = await import('../../gateway/http/access.js');
   const { tokens } = runtime.configuration;
   // Before anything is opened or created.
@@ -62,7 +68,7 @@ export async function runGateway(
     reference,
     feed: feeder.accept.bind(feeder),
   };
-  return runtime.own(await startGateway(parts, { host, port, tokens, limits }));
+  return runtime.own(await startGateway(parts, { ...options, host, port, tokens }));
 }
 
 /** Listens on `port`, or on a free one if that is taken. */
@@ -85,6 +91,8 @@ export interface Pipeline {
   settled(): Promise<void>;
   /** The same, with the risk figures too. */
   analysed(): Promise<void>;
+  /** The same, with the books, the counts of exits and any alert that need not wait. */
+  monitored(): Promise<void>;
 }
 
 /** Every service but the gateway. The pricer starts once the tracker has caught up, so its first prices are whole. */
@@ -93,6 +101,11 @@ export async function runPipeline(runtime: Runtime, pricing: Partial<Pricing> = 
   const tracker = await runTracker(runtime);
   await tracker.settled();
   const pricer = await runPricer(runtime, pricing);
+  const monitor = await runMonitor(runtime);
   const after = (priced: () => Promise<void>) => () => tracker.settled().then(priced).then(publisher.settled);
-  return { settled: after(pricer.settled), analysed: after(pricer.analysed) };
+  return {
+    settled: after(pricer.settled),
+    analysed: after(pricer.analysed),
+    monitored: after(() => pricer.analysed().then(monitor.settled)),
+  };
 }

@@ -1,0 +1,157 @@
+import type { Command } from 'commander';
+import { WoodheadError } from '../../../shared/errors.js';
+import type {
+  BookRecord,
+  BookTotals,
+  PositionValue,
+  ProfitExplanation,
+} from '../../../shared/portfolio/results.js';
+import { numberArgument } from '../arguments.js';
+import {
+  type Column,
+  counted,
+  fixed,
+  formatTable,
+  note,
+  plainText,
+  print,
+  printJson,
+  whole,
+} from '../output.js';
+import {
+  addMonitorCommand,
+  type MonitorFlags,
+  refuseIfSetAside,
+  withMonitor,
+} from '../pipeline/monitor-commands.js';
+
+interface SetFlags extends MonitorFlags {
+  lot: string;
+  face?: number;
+  share?: number;
+  cost?: number;
+  costFactor?: number;
+}
+
+const amount = (value: number | null): string => (value === null ? '-' : whole(Math.round(value) + 0));
+
+const BOOK_COLUMNS: Column<BookTotals>[] = [
+  { title: 'Book', cell: ({ bookId }) => bookId, left: true },
+  { title: 'Positions', cell: ({ positionCount }) => whole(positionCount) },
+  { title: 'Current face', cell: ({ currentFace }) => amount(currentFace) },
+  { title: 'Value', cell: ({ marketValue }) => amount(marketValue) },
+  { title: 'Profit', cell: ({ profit }) => amount(profit.total) },
+  { title: 'Day', cell: ({ dayProfit }) => amount(dayProfit.total) },
+  { title: 'Duration', cell: ({ risk }) => fixed(risk.effectiveDuration, 2) },
+  { title: 'DV01', cell: ({ risk }) => amount(risk.coveredShare > 0 ? risk.dv01 : null) },
+  { title: 'Market', cell: ({ coverage }) => coverage.oldestMarketTime ?? '-', left: true },
+  { title: 'Reports', cell: ({ coverage }) => coverage.oldestReportMonth ?? '-', left: true },
+];
+
+const POSITION_COLUMNS: Column<PositionValue>[] = [
+  { title: 'Pool', cell: ({ poolId, lotId }) => (lotId ? `${poolId} (${lotId})` : poolId), left: true },
+  { title: 'Original face', cell: ({ originalFace }) => amount(originalFace) },
+  { title: 'Share %', cell: ({ sharePercent }) => fixed(sharePercent, 2) },
+  { title: 'Factor', cell: ({ factor }) => fixed(factor, 4) },
+  { title: 'Cost', cell: ({ costPrice }) => fixed(costPrice, 3) },
+  { title: 'Price', cell: ({ price, status }) => (price === null ? status : fixed(price, 3)) },
+  { title: 'Value', cell: ({ marketValue }) => amount(marketValue) },
+  { title: 'Profit', cell: ({ profit }) => amount(profit) },
+  { title: 'Day', cell: ({ dayProfit }) => amount(dayProfit) },
+  { title: 'DV01', cell: ({ dv01 }) => amount(dv01) },
+];
+
+const CAUSE_TITLES: [keyof ProfitExplanation, string][] = [
+  ['paydown', 'Paydown'],
+  ['entry', 'First price against cost'],
+  ['rates', 'Treasury rates'],
+  ['mortgageSpread', 'Mortgage spread'],
+  ['timeAndPaydown', 'Time'],
+  ['economy', 'Economy'],
+  ['loanEvents', 'Loan reports'],
+  ['missedOpportunities', 'Missed opportunities'],
+  ['model', 'Model and settings'],
+  ['unexplained', 'Unexplained'],
+];
+
+function describeBook(book: BookRecord): string {
+  const causes = formatTable<(typeof CAUSE_TITLES)[number]>(
+    [
+      { title: 'Cause', cell: ([, title]) => title, left: true },
+      { title: 'Profit', cell: ([cause]) => amount(book.profit.explanation[cause]) },
+      { title: 'Day', cell: ([cause]) => amount(book.dayProfit.explanation[cause]) },
+    ],
+    CAUSE_TITLES,
+  );
+  const keyRates = book.risk.keyRates
+    .map(({ tenorYears, dv01 }) => `${tenorYears}y ${amount(dv01)}`)
+    .join('   ');
+  const tables = [formatTable(BOOK_COLUMNS, [book]), formatTable(POSITION_COLUMNS, book.positions), causes];
+  return [...tables, ...(keyRates ? [`Key-rate DV01:  ${keyRates}\n`] : [])].join('\n');
+}
+
+function noteGaps({ bookId, coverage, risk }: BookTotals): void {
+  if (coverage.unpricedCount > 0)
+    note(
+      `${bookId}: the totals leave out ${counted(coverage.unpricedCount, 'position')} with no price. Check the pool ids, or feed their loans.`,
+    );
+  if (risk.coveredShare < 1)
+    note(`${bookId}: risk figures have arrived for ${fixed(100 * risk.coveredShare, 0)}% of the value.`);
+}
+
+async function show(bookId: string | undefined, flags: MonitorFlags): Promise<void> {
+  if (bookId === undefined) {
+    const { books } = await withMonitor(flags, (monitor) => monitor.listBooks());
+    if (flags.json) return printJson({ books });
+    print(
+      books.length > 0
+        ? formatTable(BOOK_COLUMNS, books)
+        : 'There are no books. Send a file of positions with `woodhead feed`.\n',
+    );
+    return books.forEach(noteGaps);
+  }
+  const book = await withMonitor(flags, (monitor) => monitor.getBook(bookId));
+  if (!book) throw new WoodheadError('usage', `There is no book "${bookId}". See \`woodhead positions\`.`);
+  if (flags.json) return printJson(book);
+  print(describeBook(book));
+  noteGaps(book);
+}
+
+async function set(bookId: string, poolId: string, flags: SetFlags): Promise<void> {
+  if ((flags.face === undefined) === (flags.share === undefined))
+    throw new WoodheadError('usage', 'Give either --face or --share. 0 closes the position.');
+  const { lot: lotId, face: originalFace, share: sharePercent, cost: costPrice, costFactor } = flags;
+  const positions = [{ bookId, poolId, lotId, originalFace, sharePercent, costPrice, costFactor }];
+  const receipt = refuseIfSetAside(
+    await withMonitor(flags, (monitor) => monitor.sendPositions({ positions })),
+  );
+  if (flags.json) printJson(receipt);
+  else print(`${plainText(`Sent the position of ${bookId} in ${poolId}.`)}\n`);
+}
+
+export function register(program: Command): void {
+  const group = program
+    .command('positions')
+    .alias('books')
+    .description("show and change a running pipeline's books");
+  addMonitorCommand(group, 'show', 'list the books, or show one in full', true)
+    .argument('[book]')
+    .action(show);
+  addMonitorCommand(group, 'set', 'state what a book holds of a pool, in place of what it held')
+    .argument('<book>')
+    .argument('<pool>')
+    .option('--face <amount>', 'original face; negative is short, and 0 closes', numberArgument(-1e14, 1e14))
+    .option('--share <percent>', 'share of the pool', numberArgument(-100, 100))
+    .option(
+      '--cost <price>',
+      'clean price paid, per 100 (default: the first price seen)',
+      numberArgument(0, 300),
+    )
+    .option(
+      '--cost-factor <factor>',
+      "the pool's factor at purchase (default: the first seen)",
+      numberArgument(1e-9, 1.5),
+    )
+    .option('--lot <id>', 'tells apart purchases of one pool', '')
+    .action(set);
+}

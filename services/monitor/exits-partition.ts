@@ -1,0 +1,134 @@
+import { addLoan, type ExitSums, exitsOfPool, noExits } from '../../shared/alerts/exit-sums.js';
+import type { PoolExitsRecord } from '../../shared/alerts/exits.js';
+import type { LoanExits } from '../../shared/alerts/loan-exits.js';
+import type { LoanState } from '../../shared/hazard/loan-state.js';
+import { RISKS } from '../../shared/hazard/model.js';
+import { avroType } from '../../shared/messaging/records/avro.js';
+import { encodeAfter } from '../../shared/messaging/records/codec.js';
+import {
+  isOlder,
+  type LoanStateUpdate,
+  type StateVersion,
+} from '../../shared/messaging/records/loan-state.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import type { PartitionStore } from '../../shared/storage/local-store.js';
+
+/** Change it with the layouts below: a store of another format is discarded and rebuilt from loan-states. */
+export const STORED_FORMAT = 1;
+
+/** Pools' keys sort before loans', so they can be read without the rest. */
+const POOL_KEY = '0';
+const LOAN_KEY = '1';
+
+interface StoredExits extends StateVersion {
+  /** Null for a loan that has left the pool. It is remembered so that an older state cannot bring it back. */
+  exits: LoanExits | null;
+  /** The whole update, while it waits for the model or the market that it rests on. */
+  unscored: Buffer | null;
+}
+
+const fieldsOf = (types: Record<string, unknown>) => ({
+  type: 'record',
+  fields: Object.entries(types).map(([name, type]) => ({ name, type })),
+});
+
+const STORED_EXITS = avroType(
+  fieldsOf({
+    eventOffset: 'long',
+    referenceOffset: 'long',
+    exits: [
+      'null',
+      fieldsOf({
+        modelVersion: ['null', 'string'],
+        firstQuarter: 'int',
+        prepayUnits: { type: 'array', items: 'int' },
+        defaultUnits: { type: 'array', items: 'int' },
+        endedBy: ['null', { type: 'enum', symbols: RISKS }],
+        dueQuarter: ['null', 'int'],
+        isLive: 'boolean',
+        reportMonth: ['null', 'int'],
+        originalBalanceCents: 'double',
+      }),
+    ],
+    unscored: ['null', 'bytes'],
+  }),
+);
+
+const NO_HEADER = Buffer.alloc(0);
+
+/**
+ * The exits of the pools in one partition of loan-states. Only their sums are in memory. What each loan added is on
+ * disk, to be taken out again when the loan changes, and is saved together with the sums and the offset.
+ */
+export class ExitsPartition {
+  private readonly sums = new Map<string, ExitSums>();
+  private readonly unpublished = new Set<string>();
+
+  constructor(
+    private readonly store: PartitionStore,
+    private readonly exitsOf: (state: LoanState) => LoanExits,
+  ) {
+    for (const [key, bytes] of store.entries()) {
+      if (!key.startsWith(POOL_KEY)) break;
+      this.sums.set(key.slice(1), JSON.parse(bytes.toString()));
+      this.unpublished.add(key.slice(1));
+    }
+  }
+
+  /** All or nothing, so that a batch can be given again after a failure. */
+  async apply(updates: readonly LoanStateUpdate[], nextOffset: number): Promise<void> {
+    const entries = new Map<string, Buffer>();
+    const changed = new Map<string, ExitSums>();
+    for (const update of updates) {
+      const { poolId, state, eventOffset, referenceOffset } = update;
+      const key = LOAN_KEY + TOPICS.loanStates.keyOf(update);
+      const bytes = entries.get(key) ?? this.store.get(key);
+      const held: StoredExits | undefined = bytes && STORED_EXITS.fromBuffer(bytes);
+      if (held && isOlder(update, held)) continue;
+      const sums = changed.get(poolId) ?? structuredClone(this.sums.get(poolId) ?? noExits());
+      changed.set(poolId, sums);
+      const exits = state && this.exitsOf(state);
+      if (held?.exits) addLoan(sums, held.exits, -1);
+      if (exits) addLoan(sums, exits, 1);
+      sums.lastEventAtMs = Math.max(sums.lastEventAtMs, update.eventTimeMs);
+      const unscored = exits?.modelVersion === null ? TOPICS.loanStates.codec.encode(update) : null;
+      entries.set(
+        key,
+        encodeAfter(NO_HEADER, STORED_EXITS, { eventOffset, referenceOffset, exits, unscored }),
+      );
+    }
+    for (const [poolId, sums] of changed) entries.set(POOL_KEY + poolId, Buffer.from(JSON.stringify(sums)));
+    await this.store.write(entries, nextOffset);
+    for (const [poolId, sums] of changed) {
+      this.sums.set(poolId, sums);
+      this.unpublished.add(poolId);
+    }
+  }
+
+  /** Tries again the loans that rested on another model or market. */
+  async rescore(sliceLoans = 1000): Promise<void> {
+    if (![...this.sums.values()].some(({ unscoredCount }) => unscoredCount > 0)) return;
+    const updates: LoanStateUpdate[] = [];
+    for (const [key, bytes] of this.store.entries()) {
+      const unscored = key.startsWith(LOAN_KEY) && (STORED_EXITS.fromBuffer(bytes) as StoredExits).unscored;
+      if (unscored) updates.push(TOPICS.loanStates.codec.decode(unscored, 0));
+      if (updates.length === sliceLoans) await this.apply(updates.splice(0), this.store.nextOffset);
+    }
+    await this.apply(updates, this.store.nextOffset);
+  }
+
+  /** Has the pool published again, if it is one of these. */
+  doubt(poolId: string): void {
+    if (this.sums.has(poolId)) this.unpublished.add(poolId);
+  }
+
+  /** The version is how much of the input has been read, so a monitor that has been replaced cannot outrank its successor. */
+  async publish(referenceOffset: number, send: (records: PoolExitsRecord[]) => Promise<void>): Promise<void> {
+    const version = this.store.nextOffset + referenceOffset;
+    const poolIds = [...this.unpublished];
+    await send(
+      poolIds.map((poolId) => ({ ...exitsOfPool(poolId, this.sums.get(poolId) ?? noExits()), version })),
+    );
+    for (const poolId of poolIds) this.unpublished.delete(poolId);
+  }
+}

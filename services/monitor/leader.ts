@@ -1,0 +1,184 @@
+import type { Alert } from '../../shared/alerts/alert.js';
+import { pause } from '../../shared/connection/waiting.js';
+import type { Assignment, Batch, Follower } from '../../shared/messaging/bus.js';
+import type { PricerSetup } from '../../shared/messaging/records/pricer-setup.js';
+import type { Topic } from '../../shared/messaging/records/topic.js';
+import { followTopic, type Reference } from '../../shared/messaging/reference.js';
+import { type ServiceContext, WorkLoop } from '../../shared/messaging/service.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import { DEFAULT_SETTINGS, type Strip } from '../../shared/valuation/settings.js';
+import { Backlog } from './backlog.js';
+import { Bookkeeper } from './bookkeeper.js';
+import { Lookout } from './lookout.js';
+import { OwnedTopic } from './owned-topic.js';
+
+/** Prices that come faster than this are valued together. */
+const STEP_MS = 200;
+const REVIEW_MS = 1000;
+/** With nothing new and nothing waiting, only a feed's silence can breach a rule. */
+const IDLE_REVIEW_MS = 30_000;
+/** What a crash loses of the ledgers is read again from pool-prices, or else shows as unexplained. */
+const SAVE_MS = 10_000;
+
+export interface LeaderOptions {
+  holdMs: number;
+  onAlert(alert: Alert, before: Alert | undefined): void;
+  onFailure(error: unknown): void;
+}
+
+/** One term of the monitor that keeps the books and the alerts: from taking the positions topic on to giving it up. */
+export class Leader {
+  private readonly state;
+  private readonly books;
+  private readonly alerts;
+  private readonly bookkeeper: Bookkeeper;
+  readonly lookout: Lookout;
+  private readonly backlog: Backlog;
+  private readonly followers: Follower[] = [];
+  private loop: WorkLoop | null = null;
+  private timer: NodeJS.Timeout | undefined;
+  private setup: PricerSetup | null = null;
+  private hasNews = true;
+  private readonly lastAtMs = { step: 0, review: 0, save: Date.now() };
+
+  constructor(
+    private readonly context: ServiceContext,
+    private readonly reference: Reference,
+    private readonly options: LeaderOptions,
+  ) {
+    const { data } = reference;
+    this.state = new OwnedTopic(context, TOPICS.monitorState, ({ value }) => value === null);
+    this.books = new OwnedTopic(context, TOPICS.books);
+    this.alerts = new OwnedTopic(context, TOPICS.alerts, ({ archived }) => archived);
+    this.backlog = new Backlog(context.records.bus);
+    this.bookkeeper = new Bookkeeper(this.books, this.state, (poolId) => this.stripOf(poolId));
+    this.lookout = new Lookout(this.bookkeeper, data, options.holdMs, (draft) => {
+      const before = this.alerts.get(draft.id);
+      const alert = this.alerts.put(draft);
+      options.onAlert(alert, before);
+      return alert;
+    });
+  }
+
+  /** Reads all that there is before it publishes anything, so that nothing it says rests on less than the last leader knew. */
+  async start({ partition, committedOffset, endOffset, signal }: Assignment): Promise<void> {
+    const { bookkeeper, lookout, context } = this;
+    const wake = () => this.wake();
+    await this.readToEnd(signal, [
+      this.state.follow((saved) => this.loop ?? bookkeeper.recall(saved), wake),
+      this.books.follow(({ bookId }) => bookkeeper.doubt(bookId), wake),
+      this.alerts.follow((alert) => lookout.board.recall(alert), wake),
+    ]);
+    await this.readToEnd(signal, [
+      this.follow(TOPICS.poolPrices, (price) => bookkeeper.addPrice(price)),
+      this.follow(TOPICS.pricerSetup, (setup) => (this.setup = setup)),
+      this.follow(TOPICS.poolRisk, (risk) => bookkeeper.addAnalysis(risk)),
+      this.follow(TOPICS.poolExits, (exits) => lookout.feeds.add(exits, Date.now())),
+      this.follow(TOPICS.alertRules, (change) => lookout.rules.apply(change)),
+      this.follow(TOPICS.alertActions, (action) => lookout.act(action, Date.now())),
+    ]);
+    const range = { topic: TOPICS.positions.name, partition, fromOffset: 0, toOffset: endOffset, signal };
+    for await (const batch of context.records.bus.read(range)) await this.handle(batch, committedOffset);
+    await this.reference.settled();
+    signal.throwIfAborted();
+    this.loop = new WorkLoop(() => this.step(), context.log);
+    this.loop.done.catch(this.options.onFailure);
+    this.wake();
+  }
+
+  /** Records before `setAsideFrom` have been met before. */
+  async handle(batch: Batch, setAsideFrom = 0): Promise<void> {
+    const { records } = this.context;
+    const { received, letters } = await records.decode(TOPICS.positions, batch);
+    await records.setAside(letters.filter(({ source }) => (source?.offset ?? 0) >= setAsideFrom));
+    for (const { value } of received) this.bookkeeper.addPosition(value);
+    this.wake();
+  }
+
+  wake(): void {
+    this.hasNews = true;
+    this.loop?.wake();
+  }
+
+  /** Resolves once the books, and any alert that need not wait, reflect what the topics held at the call. */
+  async settled(): Promise<void> {
+    await Promise.all(this.followers.map((follower) => follower.caughtUp()));
+    this.lastAtMs.review = 0;
+    this.wake();
+    await this.loop?.idle();
+  }
+
+  /** `isOrderly` says that no other leader has begun, so that what is in hand can still be saved. */
+  async stop(isOrderly: boolean): Promise<void> {
+    await this.loop?.stop();
+    clearTimeout(this.timer);
+    await Promise.all(this.followers.map((follower) => follower.stop()));
+    if (!this.loop || !isOrderly) return;
+    this.bookkeeper.saveLedgers();
+    await this.flush().catch((error) =>
+      this.context.log.warn({ err: error }, 'The price ledgers were not saved'),
+    );
+  }
+
+  private async step(): Promise<boolean> {
+    const { bookkeeper, lookout, lastAtMs } = this;
+    await pause(Math.min(Math.max(lastAtMs.step + STEP_MS - Date.now(), 0), STEP_MS));
+    const reviewEveryMs = () => (this.hasNews || lookout.isWaiting ? REVIEW_MS : IDLE_REVIEW_MS);
+    const isReviewDue = Math.abs(Date.now() - lastAtMs.review) >= reviewEveryMs();
+    if (isReviewDue && lookout.isWaiting && (await this.backlog.isBusy(Date.now())))
+      lookout.feeds.noteBusy(Date.now());
+    const nowMs = (lastAtMs.step = Date.now());
+    bookkeeper.revalue(nowMs);
+    if (isReviewDue) {
+      [lastAtMs.review, this.hasNews] = [nowMs, false];
+      lookout.review(nowMs);
+    }
+    if (Math.abs(nowMs - lastAtMs.save) >= SAVE_MS) {
+      lastAtMs.save = nowMs;
+      bookkeeper.saveLedgers();
+    }
+    await this.flush();
+    clearTimeout(this.timer);
+    const sleepMs = Math.min(reviewEveryMs(), bookkeeper.hasUnsavedLedgers ? SAVE_MS : Infinity);
+    this.timer = setTimeout(() => this.loop?.wake(), sleepMs).unref();
+    return false;
+  }
+
+  /** As the pricer resolves it: the topic, then its file for the pool, then its defaults. */
+  private stripOf(poolId: string): Strip {
+    const { setup, reference } = this;
+    return {
+      ...DEFAULT_SETTINGS,
+      ...setup?.settings,
+      ...setup?.poolSettings.get(poolId),
+      ...reference.data.settings.get(poolId),
+    }.strip;
+  }
+
+  /** What the books and alerts rest on is durable before they are. */
+  private async flush(): Promise<void> {
+    await this.state.flush();
+    await Promise.all([this.books.flush(), this.alerts.flush()]);
+  }
+
+  private follow<Value>(topic: Topic<Value>, add: (value: Value) => void): Promise<Follower> {
+    return followTopic(this.context, topic, (received) => {
+      for (const { value } of received) add(value);
+      this.wake();
+    });
+  }
+
+  private async readToEnd(signal: AbortSignal, starting: Promise<Follower>[]): Promise<void> {
+    const started = await Promise.allSettled(starting);
+    const followers = started.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+    this.followers.push(...followers);
+    for (const { done } of followers) done.catch(this.options.onFailure);
+    await Promise.all(starting);
+    signal.throwIfAborted();
+    const giveUp = () => followers.forEach((follower) => void follower.stop());
+    signal.addEventListener('abort', giveUp);
+    await Promise.all(followers.map((follower) => follower.caughtUp())).finally(() =>
+      signal.removeEventListener('abort', giveUp),
+    );
+  }
+}

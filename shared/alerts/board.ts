@@ -1,0 +1,143 @@
+import type { Acknowledgement, Alert, Notice, Subject } from './alert.js';
+import { alertIdOf, conditionKey, noticeIdOf } from './identity.js';
+import type { Reading } from './readings.js';
+
+export const RESOLVED_ALERTS_KEPT = 1000;
+
+/** A pool that never stops loading is not left unwatched for longer than this. */
+export const LONGEST_WAIT_MS = 3_600_000;
+
+export interface Moment {
+  nowMs: number;
+  marketTime: string | null;
+  /** When the subject's data was last seen to be only partly in; Infinity while it still is. */
+  calmSinceMs(subject: Subject): number;
+}
+
+const UNRESOLVED = { status: 'firing', resolvedAtMs: null, acknowledgement: null, archived: false } as const;
+
+/**
+ * Every alert's life: firing, acknowledged, resolved, archived. All that it must remember is in the alerts themselves,
+ * so a new board that is shown them carries on where the last stopped. `publish` gives a changed alert its version.
+ */
+export class AlertBoard {
+  /** By id, those not archived. */
+  private readonly shown = new Map<string, Alert>();
+  /** By condition, its latest episode. */
+  private readonly newest = new Map<string, Alert>();
+  /** The changes that will be made if their conditions last, and since when each has been called for. */
+  private waiting = new Map<string, number>();
+
+  constructor(
+    private readonly holdMs: number,
+    private readonly publish: (alert: Omit<Alert, 'version'>) => Alert,
+  ) {}
+
+  get firing(): Alert[] {
+    return [...this.shown.values()].filter(({ status }) => status === 'firing');
+  }
+
+  get isWaiting(): boolean {
+    return this.waiting.size > 0;
+  }
+
+  /** Takes note of an alert's newest version. */
+  recall(alert: Alert): void {
+    if (alert.archived) this.shown.delete(alert.id);
+    else this.shown.set(alert.id, alert);
+    const key = conditionKey(alert);
+    if (alert.episode >= (this.newest.get(key)?.episode ?? 0)) this.newest.set(key, alert);
+  }
+
+  /** Fires and resolves what has been due for the hold time. A condition with no reading is over. */
+  review(readings: readonly Reading[], moment: Moment): void {
+    const earlier = this.waiting;
+    this.waiting = new Map();
+    const isDue = (key: string, calmSinceMs: number) => {
+      const sinceMs = earlier.get(key) ?? moment.nowMs;
+      const dueAtMs = Math.min(Math.max(sinceMs, calmSinceMs), sinceMs + LONGEST_WAIT_MS) + this.holdMs;
+      if (moment.nowMs < dueAtMs) this.waiting.set(key, sinceMs);
+      return moment.nowMs >= dueAtMs;
+    };
+    const lasting = new Set<string>();
+    for (const reading of readings) {
+      if (reading.verdict === 'clear') continue;
+      const key = conditionKey(reading);
+      const last = this.newest.get(key);
+      if (last?.status === 'firing') lasting.add(last.id);
+      if (last?.status === 'firing' || reading.verdict !== 'breached' || !reading.describe) continue;
+      if (!isDue(key, reading.isByMarket ? 0 : moment.calmSinceMs(reading.subject))) continue;
+      const { ruleId, kind, severity, subject, aspect } = reading;
+      const episode = (last?.episode ?? 0) + 1;
+      const id = alertIdOf(reading, episode);
+      const times = { marketTime: moment.marketTime, firedAtMs: moment.nowMs };
+      this.change({
+        id,
+        ruleId,
+        kind,
+        severity,
+        subject,
+        aspect,
+        episode,
+        ...reading.describe(),
+        ...times,
+        ...UNRESOLVED,
+      });
+      lasting.add(id);
+    }
+    for (const alert of this.firing) {
+      if (
+        alert.kind !== 'notice' &&
+        !lasting.has(alert.id) &&
+        isDue(alert.id, moment.calmSinceMs(alert.subject))
+      )
+        this.change({ ...alert, status: 'resolved', resolvedAtMs: moment.nowMs });
+    }
+    this.archive();
+  }
+
+  raise(notice: Notice, nowMs: number): void {
+    const { key: aspect, severity, subject, summary, cause } = notice;
+    const condition = { ruleId: null, subject, aspect };
+    if (this.newest.has(conditionKey(condition))) return;
+    const facts = {
+      severity,
+      summary,
+      cause,
+      value: null,
+      threshold: null,
+      marketTime: null,
+      firedAtMs: nowMs,
+    };
+    this.change({
+      id: noticeIdOf(notice),
+      kind: 'notice',
+      episode: 1,
+      ...condition,
+      ...facts,
+      ...UNRESOLVED,
+    });
+  }
+
+  /** The first acknowledgement stands. It is what resolves a one-off alert. */
+  acknowledge(alertId: string, acknowledgement: Acknowledgement, nowMs: number): void {
+    const alert = this.shown.get(alertId);
+    if (!alert || alert.acknowledgement) return;
+    this.change({
+      ...alert,
+      acknowledgement,
+      ...(alert.kind === 'notice' && { status: 'resolved', resolvedAtMs: nowMs }),
+    });
+  }
+
+  private archive(): void {
+    if (this.shown.size <= RESOLVED_ALERTS_KEPT) return;
+    const resolved = [...this.shown.values()].filter(({ status }) => status === 'resolved');
+    resolved.sort((a, b) => (b.resolvedAtMs ?? 0) - (a.resolvedAtMs ?? 0));
+    for (const alert of resolved.slice(RESOLVED_ALERTS_KEPT)) this.change({ ...alert, archived: true });
+  }
+
+  private change(alert: Omit<Alert, 'version'>): void {
+    this.recall(this.publish(alert));
+  }
+}

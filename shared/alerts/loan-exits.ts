@@ -1,0 +1,92 @@
+// What one loan adds to its pool's actual and expected exits.
+import { compile, type CompiledModel } from '../hazard/compiled.js';
+import type { LoanState } from '../hazard/loan-state.js';
+import type { HazardModel, Risk } from '../hazard/model.js';
+import { LoanQuarters } from '../hazard/quarters.js';
+import { exposureOf, forecastQuarters } from '../hazard/score.js';
+import type { MarketView } from '../market/view.js';
+import { type Month, type Quarter, quarterOf } from '../mortgage/calendar.js';
+import type { LoanHistory } from '../mortgage/history.js';
+
+/** Probabilities are kept as whole multiples of 1 / this, so that sums are exact in any order and can be undone. */
+export const PROBABILITY_UNITS = 2 ** 30;
+
+export interface LoanExits {
+  /** Null if the quarters could not be worked out: the state rests on another model or market than ours. */
+  modelVersion: string | null;
+  firstQuarter: Quarter;
+  /** One a quarter, from the first. */
+  prepayUnits: number[];
+  defaultUnits: number[];
+  /** In the last of the quarters. */
+  endedBy: Risk | null;
+  /** The first quarter at risk that the loan has yet to close; null if it is not at risk any more. */
+  dueQuarter: Quarter | null;
+  isLive: boolean;
+  reportMonth: Month | null;
+  originalBalanceCents: number;
+}
+
+/**
+ * A forecast is of a whole quarter. A loan that boards partway through one can exit only in the rest of it, which
+ * in a large pool would pass for a slowdown, so that quarter is left out.
+ */
+function firstWholeQuarter({ atRiskFromMonth, terms }: LoanHistory): Quarter {
+  const start = quarterOf(terms.firstPaymentMonth);
+  return atRiskFromMonth === null || atRiskFromMonth <= terms.firstPaymentMonth
+    ? start
+    : quarterOf(atRiskFromMonth + 2);
+}
+
+const agrees = (ours: number, theirs: number): boolean => Math.abs(ours - theirs) <= 1e-9 * theirs;
+
+export class ExitScorer {
+  private readonly compiled: CompiledModel;
+  private readonly quarters: LoanQuarters;
+
+  constructor(readonly model: HazardModel) {
+    this.compiled = compile(model);
+    this.quarters = new LoanQuarters(model.measurement);
+  }
+
+  exitsOf(state: LoanState, market: MarketView | null): LoanExits {
+    const { history, modelVersion } = state;
+    const isLive = history.status === 'active';
+    const firstQuarter = firstWholeQuarter(history);
+    const nextQuarter = quarterOf(history.terms.firstPaymentMonth) + state.closedQuarters;
+    const isAtRisk = isLive && history.atRiskFromMonth !== null && state.default.actual === 0;
+    const exits: LoanExits = {
+      modelVersion,
+      firstQuarter,
+      prepayUnits: [],
+      defaultUnits: [],
+      endedBy: null,
+      dueQuarter: isAtRisk ? Math.max(nextQuarter, firstQuarter) : null,
+      isLive,
+      reportMonth: history.reportMonth,
+      originalBalanceCents: Math.round(100 * history.terms.originalBalance),
+    };
+    const isWatched = history.atRiskFromMonth !== null && nextQuarter > firstQuarter;
+    if (!isWatched) return exits;
+    const forecast =
+      market && modelVersion === this.compiled.version && this.forecast(state, market, firstQuarter);
+    return Object.assign(exits, forecast || { modelVersion: null });
+  }
+
+  /** Null unless the quarters add up to what the tracker found. */
+  private forecast(state: LoanState, market: MarketView, firstQuarter: Quarter) {
+    const quarters = this.quarters.fill(state.history, market);
+    const exposure = exposureOf(state.history, quarters, this.model.defaultEvent);
+    const [prepayUnits, defaultUnits]: number[][] = [[], []];
+    let [prepays, defaults] = [0, 0];
+    forecastQuarters(this.compiled, quarters, exposure, (index, prepay, fail) => {
+      prepays += prepay;
+      defaults += fail;
+      if (quarters.firstQuarter + index < firstQuarter) return;
+      prepayUnits.push(Math.round(prepay * PROBABILITY_UNITS));
+      defaultUnits.push(Math.round(fail * PROBABILITY_UNITS));
+    });
+    if (!agrees(prepays, state.prepay.expected) || !agrees(defaults, state.default.expected)) return null;
+    return { prepayUnits, defaultUnits, endedBy: prepayUnits.length > 0 ? exposure.endedBy : null };
+  }
+}

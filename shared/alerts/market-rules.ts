@@ -1,0 +1,67 @@
+import { describeHeld, type HeldObservation } from '../market/history.js';
+import { seriesKey } from '../market/view.js';
+import { daysBetween } from '../mortgage/calendar.js';
+import { rounded } from '../valuation/pool-totals.js';
+import type { Subject } from './alert.js';
+import { type Finding, HOUR_MS, STALE_CLEAR_SHARE, verdictOf } from './reading.js';
+import type { RuleOf } from './rules.js';
+
+const HELD_ALERTS_A_SERIES = 3;
+
+export interface MarketStanding {
+  /** `YYYY-MM-DD` of the newest mortgage rate and curve, and when an observation last arrived. Null without both. */
+  newest: { mortgageDate: string; curveDate: string; arrivedAtMs: number } | null;
+  held: HeldObservation[];
+}
+
+type MarketFinding = Finding & { subject: Subject };
+
+export function staleMarket(
+  rule: RuleOf<'stale-market'>,
+  { newest }: MarketStanding,
+  nowMs: number,
+): MarketFinding[] {
+  if (!newest) return [];
+  const { mortgageDate, curveDate, arrivedAtMs } = newest;
+  const finding = (aspect: string, value: number, threshold: number, summary: string): MarketFinding => ({
+    subject: { scope: 'market', id: 'rates' },
+    aspect,
+    verdict: verdictOf(value, threshold, STALE_CLEAR_SHARE),
+    describe: () => ({
+      summary,
+      cause: `The newest mortgage rate is of ${mortgageDate} and the newest Treasury curve of ${curveDate}. Market data last arrived at ${new Date(arrivedAtMs).toISOString()}.`,
+      value: rounded(value, 2),
+      threshold,
+    }),
+  });
+  const lead = daysBetween(mortgageDate, curveDate);
+  return [
+    finding('silent', (nowMs - arrivedAtMs) / HOUR_MS, rule.silentHours, 'Market data has stopped arriving.'),
+    finding(
+      'mortgage-rate',
+      lead,
+      rule.daysApart,
+      `The mortgage rate is ${lead} days behind the Treasury curve.`,
+    ),
+    finding('curve', -lead, rule.daysApart, `The Treasury curve is ${-lead} days behind the mortgage rate.`),
+  ];
+}
+
+/** A file in the wrong unit can hold thousands of values, so only the newest few of a series each have an alert. */
+export function heldMarketValues({ held }: MarketStanding): MarketFinding[] {
+  const counts = new Map<string, number>();
+  return held.toReversed().flatMap((each): MarketFinding[] => {
+    const id = seriesKey(each.series, each.region, each.tenorMonths);
+    const rank = (counts.get(id) ?? 0) + 1;
+    counts.set(id, rank);
+    const describe = () => ({
+      summary: describeHeld(each),
+      cause: `Prices use the last sound value. Feed a correction, or run \`woodhead market confirm ${each.series} ${each.date}\`.`,
+      value: each.value,
+      threshold: null,
+    });
+    return rank > HELD_ALERTS_A_SERIES
+      ? []
+      : [{ subject: { scope: 'market', id }, aspect: each.date, verdict: 'breached', describe }];
+  });
+}

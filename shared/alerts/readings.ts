@@ -1,0 +1,73 @@
+// Applies every rule to everything that it covers.
+import type { Alert, Subject } from './alert.js';
+import { staleFeed, terminations } from './feed-rules.js';
+import { heldMarketValues, type MarketStanding, staleMarket } from './market-rules.js';
+import { challengerGap, priceMove, quoteGap } from './price-rules.js';
+import type { Finding, Watched } from './reading.js';
+import type { AlertRule } from './rules.js';
+
+export type Reading = Finding & Pick<Alert, 'ruleId' | 'kind' | 'severity' | 'subject'>;
+
+export interface Standing {
+  /** The pools and books that have live loans. */
+  watched: readonly Watched[];
+  market: MarketStanding;
+  nowMs: number;
+}
+
+type AimedRule = Extract<AlertRule, { scope: string }>;
+
+function findingsOf(rule: AimedRule, watched: Watched, nowMs: number): Finding[] {
+  switch (rule.kind) {
+    case 'price-move':
+    case 'price-drift':
+      return priceMove(rule, watched);
+    case 'quote-gap':
+      return quoteGap(rule, watched);
+    case 'challenger-gap':
+      return challengerGap(rule, watched);
+    case 'terminations':
+      return terminations(
+        rule,
+        watched.subject,
+        watched.parts.map(({ pool }) => pool.exits),
+      );
+    case 'stale-feed':
+      return staleFeed(rule, watched, nowMs);
+  }
+}
+
+/** Rules that name a pool or book replace there the general rules of their kind. A disabled one so silences it. */
+function rulesByTarget(rules: readonly AlertRule[]): (subject: Subject) => AimedRule[] {
+  const aimed = new Map<string, AimedRule[]>();
+  const keyOf = (scope: string, target: string | null) => JSON.stringify([scope, target]);
+  for (const rule of rules) {
+    if (!('scope' in rule)) continue;
+    const key = keyOf(rule.scope, rule.target);
+    aimed.set(key, [...(aimed.get(key) ?? []), rule]);
+  }
+  return ({ scope, id }) => {
+    const [own = [], general = []] = [id, null].map((target) => aimed.get(keyOf(scope, target)));
+    return [...own, ...general.filter(({ kind }) => !own.some((rule) => rule.kind === kind))].filter(
+      ({ enabled }) => enabled,
+    );
+  };
+}
+
+const stampOf = ({ id, kind, severity }: AlertRule) => ({ ruleId: id, kind, severity });
+
+export function takeReadings(rules: readonly AlertRule[], { watched, market, nowMs }: Standing): Reading[] {
+  const rulesFor = rulesByTarget(rules);
+  const readings: Reading[] = [];
+  for (const each of watched)
+    for (const rule of rulesFor(each.subject))
+      for (const finding of findingsOf(rule, each, nowMs))
+        readings.push({ ...finding, ...stampOf(rule), subject: each.subject });
+  for (const rule of rules) {
+    if (!rule.enabled || 'scope' in rule) continue;
+    const findings =
+      rule.kind === 'stale-market' ? staleMarket(rule, market, nowMs) : heldMarketValues(market);
+    for (const finding of findings) readings.push({ ...finding, ...stampOf(rule) });
+  }
+  return readings;
+}

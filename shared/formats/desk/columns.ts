@@ -1,0 +1,21 @@
+import type { Column, Columns } from '../cells/columns.js';
+import { matchHeader, type Placement } from '../table/header.js';
+
+export const POOL_COLUMN = {
+  kind: 'text',
+  required: true,
+  names: ['pool_id', 'pool', 'pool_number', 'pool_name', 'security_id', 'cusip'],
+} as const satisfies Column;
+
+const OTHER_TABLES = {
+  loan: { kind: 'text', names: ['loan_id', 'loan_number', 'loan_sequence_number'] },
+  results: { kind: 'number', names: ['standard_error', 'loan_count'] },
+} as const satisfies Columns;
+
+/** A loan tape, a summary of one and our own results can all name pools, faces and prices too. */
+export const isAnotherTable = ({ header }: Placement): boolean =>
+  matchHeader(header?.cells ?? [], OTHER_TABLES).size > 0;
+
+/** Whether the table has no column but those that were matched. */
+export const hasNoOtherColumn = ({ header, indexes }: Placement): boolean =>
+  (header?.cells ?? []).filter((cell) => cell.trim() !== '').length === indexes.size;

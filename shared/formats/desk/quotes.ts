@@ -1,0 +1,51 @@
+// A table of market quotes: one row a pool.
+import { partialSettingsSchema } from '../../valuation/settings.js';
+import type { Columns } from '../cells/columns.js';
+import { detached, Fault } from '../cells/fault.js';
+import type { DeskFile } from '../input-file.js';
+import type { ReadOptions } from '../options.js';
+import { findHeader, type Head, sampleOf } from '../table/header.js';
+import { Table } from '../table/table.js';
+import { hasNoOtherColumn, isAnotherTable, POOL_COLUMN } from './columns.js';
+import { priceKindOf, priceOf } from './prices.js';
+
+const MAX_POOL_ID_LENGTH = 200;
+
+const COLUMNS = {
+  poolId: POOL_COLUMN,
+  price: { kind: 'number', names: ['quote', 'market_quote', 'market_price', 'mid', 'mid_price', 'price'] },
+  date: { kind: 'date', names: ['date', 'quote_date', 'price_date', 'as_of'] },
+} as const satisfies Columns;
+
+export async function openQuotes(head: Head, options: ReadOptions): Promise<DeskFile | null> {
+  const placement = findHeader(head, COLUMNS, options.mapping);
+  const priceIndex = placement?.indexes.get('price');
+  if (!placement?.indexes.has('poolId') || priceIndex === undefined || isAnotherTable(placement)) return null;
+  // Many tables have a price. Only in one with nothing else is it sure to be a quote.
+  if (
+    /^\s*price\s*$/i.test(placement.header?.cells[priceIndex] ?? '') &&
+    !hasNoOtherColumn(placement) &&
+    !options.mapping?.columns?.quote
+  )
+    return null;
+
+  const columns = {
+    ...COLUMNS,
+    price: { ...COLUMNS.price, kind: priceKindOf(sampleOf(head, placement, 'price')) },
+  };
+  const table = await Table.open(head, { columns, placement }, options);
+  const newestDates = new Map<string, string>();
+  const rows = () =>
+    table.read((values) => {
+      const [poolId, price] = [detached(values.poolId), priceOf(values.price, 'price')];
+      if (price instanceof Fault) return price;
+      if (price === null || (values.date ?? '') < (newestDates.get(poolId) ?? '')) return {};
+      if (poolId.length > MAX_POOL_ID_LENGTH)
+        return new Fault(`Expected up to ${MAX_POOL_ID_LENGTH} characters.`, 'poolId');
+      if (!partialSettingsSchema.safeParse({ quote: price }).success)
+        return new Fault(`${price} is out of range. Expected a clean price per 100, such as 101.5.`, 'price');
+      newestDates.set(poolId, values.date ?? '');
+      return { quotes: [{ poolId, price }] };
+    });
+  return { holds: 'desk', kind: 'quotes', table, rows };
+}
