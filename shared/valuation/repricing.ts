@@ -223,6 +223,7 @@ export class Repricing {
     const projection = projectionOf(pool);
     return {
       poolId,
+      strip: projection.outlook.settings.strip,
       price: mark && rounded(mark.price, PRICE_DECIMALS),
       standardError: mark && rounded(standardErrorOf(mark.replicates()), PRICE_DECIMALS),
       accruedInterest: rounded(mark?.holding.accruedInterest ?? 0, PRICE_DECIMALS),

@@ -1,6 +1,7 @@
 // What the pricer says of a pool. Prices are clean, per 100 of current balance.
 import type { Fallback } from '../hazard/fallbacks.js';
 import type { RateModelName } from '../rates/paths.js';
+import type { Strip } from './settings.js';
 
 /** Exits against the model's forecast, over the quarters in which the pool's loans were watched. */
 export interface Experience {
@@ -24,6 +25,8 @@ export interface Explanation {
 
 export interface PoolValuation {
   poolId: string;
+  /** Which of the pool's cash the price is for. */
+  strip: Strip;
   /** Null, with the error and the spreads, once no loan is left. */
   price: number | null;
   /** The Monte Carlo error alone. */

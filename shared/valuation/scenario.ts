@@ -15,6 +15,7 @@ import { COMPONENT, COMPONENT_COUNT, POINT, POINT_LENGTH } from './kernel/point.
 import { type Payoff, payoffOf } from './payoff.js';
 import type { PoolPoints } from './quadrature.js';
 import { DEFAULT_SETTINGS, MAX_LAG_MONTHS, type PoolSettings } from './settings.js';
+import { isSliceOver, pause } from './time-slice.js';
 
 /** Room for the longest loan, liquidation lag and payment delay. */
 export const PATH_MONTHS = MAX_TERM_MONTHS + MAX_LAG_MONTHS + 12;
@@ -26,7 +27,7 @@ const NONE: Selection = { cost: -1, tolerance: Infinity };
 
 const PRECISIONS = {
   /** Terms are added until they stop mattering. */
-  price: { rough: { cost: 1.7, tolerance: 2.5e-5 }, full: { cost: 1.7, tolerance: 1.7e-5 } },
+  price: { rough: { cost: 1.7, tolerance: 3.7e-5 }, full: { cost: 1.7, tolerance: 1.5e-5 } },
   /** The same few hundred terms in every scenario, so that differences between scenarios are smooth. */
   risk: { rough: { cost: 5.6, tolerance: Infinity }, full: { cost: 3, tolerance: Infinity } },
   /** A few terms on a few paths, to divide a small change between two causes. */
@@ -64,6 +65,14 @@ interface Group {
   runs: WeakMap<Float64Array, Promise<Float64Array[]>>;
 }
 
+type Parts = [fits: CellFit[], runs: Float64Array[][]];
+
+const partsOf = ({ cells, runs }: PoolPoints, group: Group): Promise<Parts> =>
+  Promise.all([
+    Promise.all(cells.map(({ cell }) => group.cells.get(cell) as Promise<CellFit>)),
+    Promise.all(runs.map((run) => group.runs.get(run) as Promise<Float64Array[]>)),
+  ]);
+
 const behaviourKeyOf = (model: HazardModel, { fixedPrepay, fixedDefault }: PoolSettings): string =>
   [
     compile(model).version,
@@ -92,13 +101,21 @@ export class Scenario {
       newRuns.get(groups[i])?.push(...points.runs.filter((run) => !groups[i].runs.has(run)));
     });
     for (const [group, runs] of newRuns) this.startRuns(group, runs, priority);
-    // Every pool is awaited even if one fails, so that no job outlives the call; failures are not kept.
-    const results = await Promise.allSettled(requests.map((request, i) => this.sum(request, groups[i])));
-    return results.map((result) => {
-      if (result.status === 'fulfilled') return result.value;
+    const parts = requests.map(({ points }, i) => partsOf(points, groups[i]));
+    // Every job is awaited even if one fails, so that none outlives the call. Failures are not kept.
+    const settled = Promise.allSettled(parts);
+    try {
+      const estimates: Estimate[] = [];
+      for (const [i, request] of requests.entries()) {
+        if (priority === 'background' && isSliceOver()) await pause();
+        estimates.push(this.sum(request, await parts[i]));
+      }
+      return estimates;
+    } catch (error) {
       this.groups.clear();
-      throw result.reason;
-    });
+      await settled;
+      throw error;
+    }
   }
 
   /** The points' cash by month and component, as the mean over paths. A default stands in the month it happens. */
@@ -121,13 +138,9 @@ export class Scenario {
     return means;
   }
 
-  private async sum({ points, settings, spreadsBp }: ValueRequest, group: Group): Promise<Estimate> {
+  private sum({ points, settings, spreadsBp }: ValueRequest, [fits, runs]: Parts): Estimate {
     const { precision, horizonMonths, isDiscounted, curve } = this.specification;
     const estimate = new Estimate(spreadsBp, precision === 'price');
-    const [fits, runs] = await Promise.all([
-      Promise.all(points.cells.map(({ cell }) => group.cells.get(cell) as Promise<CellFit>)),
-      Promise.all(points.runs.map((run) => group.runs.get(run) as Promise<Float64Array[]>)),
-    ]);
     fits.forEach((fit, i) => {
       addProduct(fit.means, points.cells[i].moments, estimate.means);
       addProduct(fit.deviations, points.cells[i].moments, estimate.deviations);

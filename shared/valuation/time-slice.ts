@@ -6,8 +6,10 @@ const STEPS_BETWEEN_LOOKS = 16;
 let steps = 0;
 let sliceStart = 0;
 
-export const shouldPause = (): boolean =>
-  ++steps % STEPS_BETWEEN_LOOKS === 0 && performance.now() - sliceStart > SLICE_MS;
+export const isSliceOver = (): boolean => performance.now() - sliceStart > SLICE_MS;
+
+/** The same, for steps too short to read the clock at each. */
+export const shouldPause = (): boolean => ++steps % STEPS_BETWEEN_LOOKS === 0 && isSliceOver();
 
 export async function pause(): Promise<void> {
   await new Promise((resume) => setImmediate(resume));

@@ -5,7 +5,7 @@ import type { InputSummary } from '../../../shared/formats/summary.js';
 import { type Fallback, fallbackNames } from '../../../shared/hazard/fallbacks.js';
 import type { LoanState } from '../../../shared/hazard/loan-state.js';
 import type { HazardModel } from '../../../shared/hazard/model.js';
-import { describeHeld } from '../../../shared/market/history.js';
+import { confirmationOf, describeHeld } from '../../../shared/market/history.js';
 import type { MarketView } from '../../../shared/market/view.js';
 import { formatMonth, formatQuarter, lastDayOf } from '../../../shared/mortgage/calendar.js';
 import { monthArgument, repeated } from '../arguments.js';
@@ -14,6 +14,7 @@ import { counted, note, Progress, whole } from '../output.js';
 
 export interface BookFlags extends InputFlags {
   pool?: string[];
+  acceptMarketJumps?: boolean;
   json?: boolean;
 }
 
@@ -30,6 +31,7 @@ export function addBookOptions(command: Command): Command {
     .option('--market <dir>', 'folder or file of market data; may be repeated', repeated)
     .option('--as-of <YYYY-MM>', 'month to stand at (default: the latest reported)', monthArgument)
     .option('--pool <id>', 'only this pool; may be repeated', repeated)
+    .option('--accept-market-jumps', 'use market values that were held back as likely typing errors')
     .option('--json', 'print one JSON document');
 }
 
@@ -94,6 +96,8 @@ export async function trackBook(
       'There is no market data. Give --market a folder with mortgage rates and the Treasury curve.',
     );
   }
+  if (flags.acceptMarketJumps)
+    for (const held of book.market.heldBack()) book.market.add(confirmationOf(held));
   const market = book.market.asOf(asOfMonthOf(book, flags.asOf));
   const asOf = formatMonth(market.asOfMonth);
   const [tracker, progress] = [new LoanTracker(model), new Progress()];
@@ -119,7 +123,7 @@ export async function trackBook(
     ...book.market
       .heldBack()
       .filter(({ date }) => date <= lastDayOf(market.asOfMonth))
-      .map(describeHeld),
+      .map((held) => `${describeHeld(held)} --accept-market-jumps uses it.`),
     ...(notYetMade > 0 ? [`Left out ${counted(notYetMade, 'loan')} made after ${asOf}.`] : []),
     ...warningsOn(loans),
   ];
