@@ -119,8 +119,12 @@ function notesOnIds(records: Book['records'], clashing: ReadonlySet<string>): st
   ].filter((text) => text !== false);
 }
 
-/** Reads INPUT... and `--market` into memory. */
-export async function loadBook(inputPaths: readonly string[], flags: InputFlags): Promise<Book> {
+/** Reads INPUT... and `--market` into memory. `add` lets a caller keep the reports in a form of its own. */
+export async function loadBook(
+  inputPaths: readonly string[],
+  flags: InputFlags,
+  add: (record: LoanRecord, event: LoanEvent) => unknown = addEvent,
+): Promise<Book> {
   const inputs = await openInputs(inputPaths, flags);
   const book: Book = {
     records: new Map(),
@@ -135,7 +139,7 @@ export async function loadBook(inputPaths: readonly string[], flags: InputFlags)
       let record = book.records.get(event.loanId);
       if (!record) book.records.set(event.loanId, (record = emptyRecord(event.loanId)));
       if (isAnotherLoan(record, event)) clashing.add(event.loanId);
-      addEvent(record, event);
+      add(record, event);
       if (event.report) book.latestReportMonth = Math.max(book.latestReportMonth ?? 0, event.report.month);
     }
   }

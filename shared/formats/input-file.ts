@@ -31,6 +31,8 @@ export interface LoanFile extends InputFile<LoanRow> {
   pair: { agency: Agency; role: 'origination' | 'performance' } | null;
   /** Whether a loan that we do not model may show as such on only some of its rows. */
   flagsVary: boolean;
+  /** Whether it has the column with that key. */
+  has(key: 'ltv' | 'state' | 'creditScore' | 'dti'): boolean;
 }
 
 export interface MarketFile extends InputFile<MarketObservation[]> {

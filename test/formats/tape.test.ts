@@ -139,9 +139,9 @@ describe('rows', () => {
 describe('ids', () => {
   test('keep their zeros, and lose what a spreadsheet added', async () => {
     const { events, rejections } = await read(
-      column('loan_id', ['000101', '="0042"', '77.0', '1,234,567', '1.00006E+11']),
+      column('loan_id', ['000101', '="0042"', '77.0', '1,234,567', '7.654.321', '1.00006E+11']),
     );
-    expect(events.map(({ loanId }) => loanId)).toEqual(['000101', '0042', '77', '1234567']);
+    expect(events.map(({ loanId }) => loanId)).toEqual(['000101', '0042', '77', '1234567', '7654321']);
     expect(rejections[0].reason).toMatch(/spreadsheet has rounded/);
   });
 
@@ -218,6 +218,13 @@ describe('headers', () => {
       terms: { noteRatePercent: 5, state: null },
       report: { status: 'defaulted' },
     });
+  });
+
+  test('a slip in a mapping is pointed out, even when another column stands in', async () => {
+    const { notes } = await read(tape([{ CPN: '5' }]), {
+      mapping: { columns: { note_rate: 'CPNN', note_rat: 'CPN' } },
+    });
+    expect(notes).toMatch(/gives "CPNN" for note_rate.*"note_rat" is not one of a tape's columns/);
   });
 
   test('an unused column that may hold balances is pointed out', async () => {

@@ -110,5 +110,13 @@ export async function openAgencyFile(
   placement.indexes.delete('channel');
   const table = await Table.open(head, match, options);
   const rows = () => table.read((values) => loanRowOf(values, layout, head.grid.name));
-  return { holds: 'loans', kind: layout.kind, pair: layout.pair, flagsVary: false, table, rows };
+  return {
+    holds: 'loans',
+    kind: layout.kind,
+    pair: layout.pair,
+    flagsVary: false,
+    has: (key) => placement.indexes.has(key),
+    table,
+    rows,
+  };
 }

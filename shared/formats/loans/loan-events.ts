@@ -16,8 +16,11 @@ interface UnmodelledLoan {
 const hasRole = (file: LoanFile, role: string, agency = file.pair?.agency): boolean =>
   file.pair?.role === role && file.pair.agency === agency;
 
-const hasBlanks = ({ ltvPercent, state, creditScore, dtiPercent }: LoanTerms): boolean =>
-  ltvPercent === null || state === null || creditScore === null || dtiPercent === null;
+const hasBlanks = ({ ltvPercent, state, creditScore, dtiPercent }: LoanTerms, file: LoanFile): boolean =>
+  (ltvPercent === null && file.has('ltv')) ||
+  (state === null && file.has('state')) ||
+  (creditScore === null && file.has('creditScore')) ||
+  (dtiPercent === null && file.has('dti'));
 
 export class LoanEvents {
   private readonly unmodelled = new Map<string, UnmodelledLoan>();
@@ -76,7 +79,7 @@ export class LoanEvents {
       return false;
     }
     // Exit rows often leave a loan's traits blank. Their terms rank below those of any live row, in any feed.
-    if (terms && report && report.status !== 'active' && hasBlanks(terms))
+    if (terms && report && report.status !== 'active' && hasBlanks(terms, file))
       events.push({ ...event, revision: Math.floor(event.revision / 2) }, { ...event, terms: null });
     else events.push(event);
     return true;

@@ -19,11 +19,14 @@ const HINTS: [keys: readonly TapeKey[], hint: RegExp][] = [
   [PRODUCT_KEYS, /(?<![a-z])(arm|io)(?![a-z])|margin|reset|balloon|int(erest)?.?only/i],
 ];
 
-function unusedHeaderNotes(has: ReadonlySet<string>, unused: readonly string[]): string[] {
+function unusedHeaderNotes(
+  has: ReadonlySet<string>,
+  unused: readonly string[],
+  { columns }: Mapping,
+): string[] {
+  const isSettled = (key: TapeKey) => has.has(key) || columns?.[TAPE_COLUMNS[key].names[0]] === null;
   return HINTS.flatMap(([keys, hint]) => {
-    const header = keys.some((key) => has.has(key))
-      ? undefined
-      : unused.find((name) => hint.test(name.slice(0, 200)));
+    const header = keys.some(isSettled) ? undefined : unused.find((name) => hint.test(name.slice(0, 200)));
     return header
       ? [
           `The column ${quoted(header)} was not used. If it holds ${TAPE_COLUMNS[keys[0]].names[0]} or another of our columns, say so with --mapping.`,
@@ -32,29 +35,23 @@ function unusedHeaderNotes(has: ReadonlySet<string>, unused: readonly string[]):
   });
 }
 
-function mappingNotes(
-  { columns = {} }: Mapping,
-  unused: readonly string[],
-  has: ReadonlySet<string>,
-): string[] {
-  const keys = new Map(Object.entries(TAPE_COLUMNS).map(([key, { names }]) => [names[0], key]));
+/** One mapping may serve several files, so an entry that does not apply is no error. It may be a slip, though. */
+function mappingNotes({ columns = {} }: Mapping, headers: readonly string[]): string[] {
+  const ours = new Set(Object.values(TAPE_COLUMNS).map(({ names }) => names[0]));
   return Object.entries(columns).flatMap(([name, header]) => {
-    const key = keys.get(name);
     if (header === null) return [];
-    if (key)
-      return has.has(key)
-        ? []
-        : [`The mapping gives ${quoted(header)} for ${name}, and the tape has no such column.`];
-    return unused.some((other) => squashed(other) === squashed(header))
-      ? [`The mapping's ${quoted(name)} is not a column of a tape, so ${quoted(header)} was not used.`]
-      : [];
+    const isThere = headers.some((other) => squashed(other) === squashed(header));
+    if (ours.has(name) === isThere) return [];
+    return isThere
+      ? [`The mapping's ${quoted(name)} is not one of a tape's columns, so its entry was not used.`]
+      : [`The mapping gives ${quoted(header)} for ${name}, and the tape has no such column.`];
   });
 }
 
 export function tapeNotes(
   rules: TapeRules,
   hasTerms: boolean,
-  unused: readonly string[],
+  { headers, unused }: { headers: readonly string[]; unused: readonly string[] },
   mapping: Mapping = {},
 ): string[] {
   const has = (key: TapeKey) => rules.has.has(key);
@@ -75,7 +72,7 @@ export function tapeNotes(
     ...(hasTerms ? ofTerms : []),
     rules.tapeMonth !== null &&
       `It has no report month, so its balances and statuses were dated ${formatMonth(rules.tapeMonth)}.`,
-    ...mappingNotes(mapping, unused, rules.has),
-    ...unusedHeaderNotes(rules.has, unused),
+    ...mappingNotes(mapping, headers),
+    ...unusedHeaderNotes(rules.has, unused, mapping),
   ].filter((note) => note !== false);
 }

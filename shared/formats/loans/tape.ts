@@ -158,8 +158,8 @@ export async function openTape(head: Head, match: TapeMatch, options: ReadOption
   const rules = rulesOf(head, match, options);
   if (options.observedFrom === undefined && !reportsOnly)
     rules.observedFromOrigination = await isOneOutcomeALoan(table, rules);
-  for (const note of tapeNotes(rules, !reportsOnly, table.unusedHeaders(), options.mapping))
-    table.notes.add(note);
+  const header = { headers: placement.header.cells, unused: table.unusedHeaders() };
+  for (const note of tapeNotes(rules, !reportsOnly, header, options.mapping)) table.notes.add(note);
   const rows = () => {
     const pass = new TapeRows(rules, needsIds, table.notes);
     return table.read((values) => pass.loanRowOf(values));
@@ -168,6 +168,7 @@ export async function openTape(head: Head, match: TapeMatch, options: ReadOption
     holds: 'loans',
     kind: 'tape',
     pair: null,
+    has: (key) => rules.has.has(key),
     flagsVary: PRODUCT_KEYS.some((key) => rules.has.has(key)),
     table,
     rows,

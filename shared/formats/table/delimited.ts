@@ -153,7 +153,8 @@ export function delimitedGrid(
   const sniffer = new Decoder(start, encoding);
   const sample = sniffer.decode(start) + sniffer.decode(null);
   if (isBinary(sample)) return { label, reason: 'It is not text, a workbook, Parquet, zip or gzip.' };
-  if (/^\s*[[{<].{4096}/.test(sample)) return { label, reason: 'It is JSON or XML, not a table.' };
+  if (/^\s*(\{\s*"|<\?xml|[[<].{4096})/.test(sample))
+    return { label, reason: 'It is JSON or XML, not a table.' };
   const separator = separatorOf(sample.split(/\r\n?|\n/, SNIFFED_LINES));
 
   async function* rows(): AsyncGenerator<RawRow[]> {
