@@ -14,6 +14,7 @@ import { type MarketView, SHORT_TERM_MONTHS } from '../market/view.js';
 import { scheduledFactor } from '../mortgage/amortization.js';
 import { lastQuarterEndedBy, quarterOf } from '../mortgage/calendar.js';
 import { currentStanding, type LoanHistory } from '../mortgage/history.js';
+import { DiscountCurve } from '../rates/curve.js';
 import type { RatePaths } from '../rates/paths.js';
 import { delayedDiscount } from './kernel/packed-paths.js';
 import { fixedHazard, fixedSpeedOf } from './kernel/tables.js';
@@ -166,7 +167,6 @@ function valueOfLoan(history: LoanHistory, inputs: PlainInputs): number {
       const paid = month + settings.paymentDelayDays / 30;
       return delayedDiscount(paths, path, paid) * Math.exp((-oasBp / 10_000) * (paid / 12));
     };
-    total += roll.liquidatedShare * opening * recovery * discount(roll.monthsToLiquidation);
     let alive = 1 - roll.liquidatedShare;
     exitsAlong(path).forEach((exits, elapsed) => {
       const [before, after] = [balanceAfter(elapsed), balanceAfter(elapsed + 1)];
@@ -178,7 +178,12 @@ function valueOfLoan(history: LoanHistory, inputs: PlainInputs): number {
       alive *= 1 - exits.prepay - exits.default;
     });
   }
-  return total / paths.pathCount;
+  // A certain payment needs no paths.
+  const years = (roll.monthsToLiquidation + settings.paymentDelayDays / 30) / 12;
+  const certain =
+    DiscountCurve.fromParYields(market.rates().parYields).discount(years) *
+    Math.exp((-oasBp / 10_000) * years);
+  return total / paths.pathCount + roll.liquidatedShare * opening * recovery * certain;
 }
 
 /** The price of whole loans per 100 of balance, at the end of the as-of month. */

@@ -14,8 +14,8 @@ const PROBABILITY_SCALE = 2 ** 20;
 export const rounded = (value: number, decimals: number): number =>
   Math.round(value * 10 ** decimals) / 10 ** decimals + 0;
 
-function count<Key>(counts: Map<Key, number>, key: Key, sign: number): void {
-  const total = (counts.get(key) ?? 0) + sign;
+function count<Key>(counts: Map<Key, number>, key: Key, amount: number): void {
+  const total = (counts.get(key) ?? 0) + amount;
   if (total === 0) counts.delete(key);
   else counts.set(key, total);
 }
@@ -30,11 +30,11 @@ export class PoolTotals {
   private unreportedLoanCount = 0;
   private waitingLoanCount = 0;
   private originalBalance = 0;
-  private reportedBalance = 0;
   private delinquentBalance = 0;
   private readonly weighted = { noteRate: 0, age: 0, remaining: 0, missed: 0, woodhead: 0 };
   private readonly exits = forEachRisk(() => ({ actual: 0, expected: 0, variance: 0 }));
   private readonly reportMonths = new Map<Month, number>();
+  private readonly balanceByReportMonth = new Map<Month, number>();
   private readonly fallbacks = new Map<number, number>();
 
   constructor(private readonly asOfMonth: Month) {}
@@ -62,7 +62,7 @@ export class PoolTotals {
     this.earningBalance += earning;
     this.grossInterest += roundedForSumming((earning * noteRatePercent) / 100);
     if (history.reportMonth === null) this.unreportedLoanCount += sign;
-    else if (history.reportMonth >= asOfMonth) this.reportedBalance += balance;
+    else count(this.balanceByReportMonth, history.reportMonth, balance);
     if (state.waitingFor !== null) this.waitingLoanCount += sign;
     if (arrearsOf(history)) this.delinquentBalance += balance;
     weighted.noteRate += roundedForSumming(balance * noteRatePercent);
@@ -79,13 +79,23 @@ export class PoolTotals {
     const fallbacks: Fallback[] = fallbackNames(
       [...this.fallbacks.keys()].reduce((mask, own) => mask | own, 0),
     );
+    const latest = Math.max(...this.reportMonths.keys());
+    const shareReportedFrom = (first: Month) =>
+      this.balance > 0
+        ? mean(
+            [...this.balanceByReportMonth].reduce(
+              (sum, [month, balance]) => sum + (month >= first ? balance : 0),
+              0,
+            ),
+          )
+        : 1;
     return {
       balance: rounded(this.balance, 2),
       loanCount: this.loanCount,
       originalBalance: rounded(this.originalBalance, 2),
-      reportedShare: this.balance > 0 ? mean(this.reportedBalance) : 1,
-      latestReportMonth:
-        this.reportMonths.size > 0 ? formatMonth(Math.max(...this.reportMonths.keys())) : null,
+      reportedShare: shareReportedFrom(this.asOfMonth),
+      latestReportMonth: this.reportMonths.size > 0 ? formatMonth(latest) : null,
+      latestReportShare: shareReportedFrom(latest),
       unreportedLoanCount: this.unreportedLoanCount,
       waitingLoanCount: this.waitingLoanCount,
       delinquentShare: mean(this.delinquentBalance),

@@ -46,6 +46,8 @@ export interface PoolValuation {
   reportedShare: number;
   /** `YYYY-MM` of the newest report. */
   latestReportMonth: string | null;
+  /** The share of the balance whose loans have reported for that month; under 1 while a tape is loading. */
+  latestReportShare: number;
   /** Live loans with no report at all. */
   unreportedLoanCount: number;
   /** Live loans whose W stops at a quarter with no mortgage rate. */

@@ -1,15 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
-import { afterEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { DAI_SINGLETON, DaiSingleton } from '../../shared/rates/dai-singleton.js';
 import { Lognormal } from '../../shared/rates/lognormal.js';
 import { emptyPath } from '../../shared/rates/model.js';
 import { Random } from '../../shared/rates/random.js';
 import { hasRealData, realData } from '../support/needs.js';
 import { covariance, deviation, errorsFrom } from './statistics.js';
-
-// Vitest fails a file that blocks its event loop for a minute, as these tests together can on a busy machine.
-afterEach(() => setImmediate());
 
 function pathsOf(model, count, months) {
   const random = new Random(7);

@@ -1,12 +1,8 @@
-import { setImmediate } from 'node:timers/promises';
-import { afterEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { MAX_VOLATILITY_SCALE, RATE_MODELS, REPLICATES } from '../../shared/rates/paths.js';
 import { DEFAULT_PATHS, RateSimulator } from '../../shared/rates/simulator.js';
 import { curveOf } from './curves.js';
 import { covariance, deviation, errorsFrom, mean, standardError } from './statistics.js';
-
-// Vitest fails a file that blocks its event loop for a minute, as these tests together can on a busy machine.
-afterEach(() => setImmediate());
 
 const simulatorOf = (choices) => new RateSimulator({ ...DEFAULT_PATHS, ...choices });
 const at = (paths, field, month) =>

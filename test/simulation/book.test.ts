@@ -1,5 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
-import { afterEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { LoanTracker } from '../../shared/hazard/loan-state.js';
 import { BURNOUT, ECML, MASS_POINT } from '../../shared/hazard/published.js';
 import { MarketHistory } from '../../shared/market/history.js';
@@ -9,9 +8,6 @@ import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
 import { problemWithLoanEvent } from '../../shared/mortgage/validation.js';
 import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
 import { DEFAULT_LAST_MONTH as LAST, poolIdOf } from '../../shared/simulation/specification.js';
-
-// Vitest fails a file that blocks its event loop for a minute, as these tests together can on a busy machine.
-afterEach(() => setImmediate());
 
 function recordOf(loan, reporting) {
   const record = emptyRecord(loan.loanId);

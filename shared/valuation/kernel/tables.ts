@@ -26,7 +26,7 @@ export function fixedHazard(speed: NonNullable<ReturnType<typeof fixedSpeedOf>>,
 
 /** The kernel takes a row of the call table, with its two closing entries, to be 1024 long. */
 export const CALL_STEPS = 1022;
-export const HOUSE_STEPS = 2048;
+export const HOUSE_STEPS = 1024;
 export const HIGHEST_LOAN_TO_VALUE = 4;
 export const LAST_LOAN_QUARTER = MAX_TERM_MONTHS / 3 + 1;
 /** The youngest age at which a projection can enter a quarter. */

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { pricePools } from '../../shared/batch.js';
+import { PRESETS } from '../../shared/hazard/presets.js';
+import { runner, simulatedBook } from './pricing.js';
+
+async function expectGridNearExact(request, tolerance = 0.01) {
+  const { market, states } = simulatedBook(400, 1, { model: request.model, vintageMonths: 40 });
+  const grid = await pricePools(states, market, { runner, ...request });
+  const exact = await pricePools(states, market, {
+    runner,
+    ...request,
+    options: { ...request.options, exact: true },
+  });
+  grid.forEach((pool, i) => {
+    expect([pool.method, exact[i].method]).toEqual(['grid', 'exact']);
+    expect(Math.abs(pool.price - exact[i].price)).toBeLessThan(tolerance);
+    expect(pool.standardError / exact[i].standardError).toBeCloseTo(1, 0);
+  });
+}
+
+test.each([...PRESETS.values()])('the grid is within 0.01 of the exact kernel under $name', (model) =>
+  expectGridNearExact({ model }),
+);
+
+test.each([
+  { strip: 'interest-only' },
+  { guaranteed: true, prepayDial: 0.4 },
+  { fixedPrepay: { kind: 'psa', percent: 200 } },
+])('the grid is within 0.01 with the settings %j', (settings) => expectGridNearExact({ settings }));
+
+test("a pool's price does not depend on the pools priced with it", async () => {
+  const { market, states } = simulatedBook(400, 2, { vintageMonths: 12 });
+  const both = await pricePools(states, market, { runner, options: { paths: 32 } });
+  const alone = await pricePools(
+    states.filter(({ history }) => history.poolId === both[1].poolId).reverse(),
+    market,
+    { runner, options: { paths: 32 } },
+  );
+  expect(alone).toEqual([both[1]]);
+});
+
+test('with little volatility every loan is valued, since value is then a staircase', async () => {
+  const { market, states } = simulatedBook(100, 1);
+  expect((await pricePools(states, market, { runner, options: { volatilityScale: 0 } }))[0].method).toBe(
+    'exact',
+  );
+});

@@ -1,0 +1,28 @@
+import { trackLoans } from '../../shared/batch.js';
+import { MarketHistory } from '../../shared/market/history.js';
+import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
+import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
+import { DEFAULT_LAST_MONTH } from '../../shared/simulation/specification.js';
+import { JobExecutor } from '../../shared/valuation/kernel/jobs.js';
+import { loadKernel } from '../../shared/workers/kernel-pool.js';
+
+const executor = new JobExecutor(loadKernel());
+
+/** Runs the kernel on the test's own thread, which keeps its tables from one test to the next. */
+export const runner = { run: async (job) => executor.execute(job) };
+
+export function simulatedBook(loans, pools, { model = undefined, vintageMonths = 70 } = {}) {
+  const book = new BookSimulator({
+    loans,
+    pools,
+    boardingMonth: DEFAULT_LAST_MONTH,
+    firstVintageMonth: DEFAULT_LAST_MONTH - vintageMonths,
+  });
+  const market = new MarketHistory(marketOf(book.spec).through(DEFAULT_LAST_MONTH)).asOf(DEFAULT_LAST_MONTH);
+  const records = [...book.events('outcomes')].map((event) => {
+    const record = emptyRecord(event.loanId);
+    addEvent(record, event);
+    return record;
+  });
+  return { market, states: trackLoans(records, market, model) };
+}
