@@ -6,7 +6,6 @@ import { Positions } from '../../shared/portfolio/positions.js';
 import { type Analysis, PricedPools } from '../../shared/portfolio/priced-pools.js';
 import type { BookRecord } from '../../shared/portfolio/results.js';
 import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
-import type { Strip } from '../../shared/valuation/settings.js';
 import type { Outlet } from './owned-topic.js';
 
 /** Keys of monitor-state. The number is the version of the JSON's layout. */
@@ -31,7 +30,6 @@ export class Bookkeeper {
   constructor(
     private readonly books: Outlet<BookRecord>,
     private readonly state: Outlet<MonitorState>,
-    private readonly stripOf: (poolId: string) => Strip,
   ) {}
 
   get hasUnsavedLedgers(): boolean {
@@ -45,8 +43,7 @@ export class Bookkeeper {
   }
 
   addPosition(position: Position): void {
-    if (!this.positions.add(position)) return;
-    this.changedBooks.add(position.bookId);
+    if (this.positions.add(position)) this.changedBooks.add(position.bookId);
   }
 
   addPrice(price: PoolPrice): void {
@@ -113,7 +110,7 @@ export class Bookkeeper {
       // An entry is measured against its ledger's sums, so the two are saved together.
       this.saveLedgers([poolId]);
     }
-    return { position, priced: { pool, entry: entry.mark, strip: this.stripOf(poolId) } };
+    return { position, priced: { pool, entry: entry.mark } };
   }
 
   private save(key: string, content: Ledger | Entry | null): void {

@@ -107,7 +107,7 @@ export class ExitsPartition {
 
   /** Tries again the loans that rested on another model or market. */
   async rescore(sliceLoans = 1000): Promise<void> {
-    if (![...this.sums.values()].some(({ unscoredCount }) => unscoredCount > 0)) return;
+    if (this.unscoredCount === 0) return;
     const updates: LoanStateUpdate[] = [];
     for (const [key, bytes] of this.store.entries()) {
       const unscored = key.startsWith(LOAN_KEY) && (STORED_EXITS.fromBuffer(bytes) as StoredExits).unscored;
@@ -122,13 +122,23 @@ export class ExitsPartition {
     if (this.sums.has(poolId)) this.unpublished.add(poolId);
   }
 
-  /** The version is how much of the input has been read, so a monitor that has been replaced cannot outrank its successor. */
-  async publish(referenceOffset: number, send: (records: PoolExitsRecord[]) => Promise<void>): Promise<void> {
-    const version = this.store.nextOffset + referenceOffset;
-    const poolIds = [...this.unpublished];
-    await send(
-      poolIds.map((poolId) => ({ ...exitsOfPool(poolId, this.sums.get(poolId) ?? noExits()), version })),
-    );
-    for (const poolId of poolIds) this.unpublished.delete(poolId);
+  get unscoredCount(): number {
+    return [...this.sums.values()].reduce((count, { unscoredCount }) => count + unscoredCount, 0);
+  }
+
+  /**
+   * The version is how much of the input has been read, so a monitor that has been replaced cannot outrank its
+   * successor. At one offset, sums with every loan scored are the same in any monitor, and outrank those without.
+   */
+  async publish(send: (records: PoolExitsRecord[]) => Promise<void>): Promise<void> {
+    const records = [...this.unpublished].map((poolId) => {
+      const sums = this.sums.get(poolId) ?? noExits();
+      return {
+        ...exitsOfPool(poolId, sums),
+        version: 2 * this.store.nextOffset + Number(sums.unscoredCount === 0),
+      };
+    });
+    await send(records);
+    for (const { poolId } of records) this.unpublished.delete(poolId);
   }
 }

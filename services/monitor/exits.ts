@@ -66,7 +66,7 @@ export async function startExits(
   reference: Reference,
   store: LocalStore,
 ): Promise<Service> {
-  const { records, log } = context;
+  const { records, log, telemetry } = context;
   const { data } = reference;
   const topic = TOPICS.loanStates.name;
   const origin = `${await records.bus.topicIdentity(topic)} ${STORED_FORMAT}`;
@@ -80,7 +80,7 @@ export async function startExits(
     await partition.apply(updates, batch.nextOffset);
   }
   async function publish(held: Held): Promise<void> {
-    await held.partition.publish(data.offset, (exits) => records.publish(TOPICS.poolExits, exits));
+    await held.partition.publish((exits) => records.publish(TOPICS.poolExits, exits));
     held.publishedAtMs = Date.now();
   }
   async function tidy(held: Held): Promise<void> {
@@ -100,6 +100,11 @@ export async function startExits(
     for (const { partition } of partitions.values()) partition.doubt(poolId);
     upkeep.wake();
   });
+  telemetry.gauge(
+    'unscored_loans',
+    "Loans whose states rest on another model or market than this monitor's.",
+    () => [...partitions.values()].reduce((count, { partition }) => count + partition.unscoredCount, 0),
+  );
   let timer: NodeJS.Timeout | undefined;
 
   const consumer = await joinGroup(context, {

@@ -1,12 +1,10 @@
 import type { Alert } from '../../shared/alerts/alert.js';
 import { pause } from '../../shared/connection/waiting.js';
 import type { Assignment, Batch, Follower } from '../../shared/messaging/bus.js';
-import type { PricerSetup } from '../../shared/messaging/records/pricer-setup.js';
 import type { Topic } from '../../shared/messaging/records/topic.js';
 import { followTopic, type Reference } from '../../shared/messaging/reference.js';
 import { type ServiceContext, WorkLoop } from '../../shared/messaging/service.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { DEFAULT_SETTINGS, type Strip } from '../../shared/valuation/settings.js';
 import { Backlog } from './backlog.js';
 import { Bookkeeper } from './bookkeeper.js';
 import { Lookout } from './lookout.js';
@@ -37,7 +35,6 @@ export class Leader {
   private readonly followers: Follower[] = [];
   private loop: WorkLoop | null = null;
   private timer: NodeJS.Timeout | undefined;
-  private setup: PricerSetup | null = null;
   private hasNews = true;
   private readonly lastAtMs = { step: 0, review: 0, save: Date.now() };
 
@@ -51,7 +48,7 @@ export class Leader {
     this.books = new OwnedTopic(context, TOPICS.books);
     this.alerts = new OwnedTopic(context, TOPICS.alerts, ({ archived }) => archived);
     this.backlog = new Backlog(context.records.bus);
-    this.bookkeeper = new Bookkeeper(this.books, this.state, (poolId) => this.stripOf(poolId));
+    this.bookkeeper = new Bookkeeper(this.books, this.state);
     this.lookout = new Lookout(this.bookkeeper, data, options.holdMs, (draft) => {
       const before = this.alerts.get(draft.id);
       const alert = this.alerts.put(draft);
@@ -71,7 +68,6 @@ export class Leader {
     ]);
     await this.readToEnd(signal, [
       this.follow(TOPICS.poolPrices, (price) => bookkeeper.addPrice(price)),
-      this.follow(TOPICS.pricerSetup, (setup) => (this.setup = setup)),
       this.follow(TOPICS.poolRisk, (risk) => bookkeeper.addAnalysis(risk)),
       this.follow(TOPICS.poolExits, (exits) => lookout.feeds.add(exits, Date.now())),
       this.follow(TOPICS.alertRules, (change) => lookout.rules.apply(change)),
@@ -142,17 +138,6 @@ export class Leader {
     const sleepMs = Math.min(reviewEveryMs(), bookkeeper.hasUnsavedLedgers ? SAVE_MS : Infinity);
     this.timer = setTimeout(() => this.loop?.wake(), sleepMs).unref();
     return false;
-  }
-
-  /** As the pricer resolves it: the topic, then its file for the pool, then its defaults. */
-  private stripOf(poolId: string): Strip {
-    const { setup, reference } = this;
-    return {
-      ...DEFAULT_SETTINGS,
-      ...setup?.settings,
-      ...setup?.poolSettings.get(poolId),
-      ...reference.data.settings.get(poolId),
-    }.strip;
   }
 
   /** What the books and alerts rest on is durable before they are. */

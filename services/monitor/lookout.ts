@@ -1,6 +1,6 @@
 import type { Alert, Subject } from '../../shared/alerts/alert.js';
-import { AlertBoard } from '../../shared/alerts/board.js';
-import { PoolFeeds } from '../../shared/alerts/loading.js';
+import { AlertBoard, type Moment } from '../../shared/alerts/board.js';
+import { PoolFeeds, waitEndsAtMs } from '../../shared/alerts/loading.js';
 import type { MarketStanding } from '../../shared/alerts/market-rules.js';
 import type { Watched, WatchedPool } from '../../shared/alerts/reading.js';
 import { takeReadings } from '../../shared/alerts/readings.js';
@@ -21,7 +21,8 @@ export class Lookout {
   readonly rules = new RuleBook();
   readonly feeds = new PoolFeeds();
   readonly board: AlertBoard;
-  private hasNewPools = false;
+  /** The pools whose first tape may still be arriving, and when each was first seen. */
+  private newPools = new Map<string, number>();
 
   constructor(
     private readonly bookkeeper: Bookkeeper,
@@ -38,7 +39,7 @@ export class Lookout {
 
   /** Something will change if nothing else does, so another review is due soon. */
   get isWaiting(): boolean {
-    return this.board.isWaiting || this.hasNewPools;
+    return this.board.isWaiting || this.newPools.size > 0;
   }
 
   act({ acknowledge, raise }: AlertAction, nowMs: number): void {
@@ -57,12 +58,7 @@ export class Lookout {
         },
         this.reference.isLoading ? Infinity : 0,
       );
-    this.hasNewPools = false;
-    for (const [id, { ledger }] of pools) {
-      if (ledger.isEstablished) continue;
-      if (nowMs >= calmSinceMs({ scope: 'pool', id }) + this.holdMs) this.bookkeeper.establish(id);
-      else this.hasNewPools = true;
-    }
+    this.establishPools(pools, nowMs, calmSinceMs);
     const watched = [...pools].map(([id, pool]): Watched => ({
       subject: { scope: 'pool', id },
       parts: [{ pool, weight: 1 }],
@@ -74,6 +70,22 @@ export class Lookout {
     });
     const marketTime = market.newest && [market.newest.mortgageDate, market.newest.curveDate].sort()[1];
     this.board.review(readings, { nowMs, marketTime, calmSinceMs });
+  }
+
+  private establishPools(
+    pools: ReadonlyMap<string, WatchedPool>,
+    nowMs: number,
+    calmSinceMs: Moment['calmSinceMs'],
+  ): void {
+    const earlier = this.newPools;
+    this.newPools = new Map();
+    for (const [id, { ledger }] of pools) {
+      if (ledger.isEstablished) continue;
+      const sinceMs = earlier.get(id) ?? nowMs;
+      if (nowMs >= waitEndsAtMs(sinceMs, calmSinceMs({ scope: 'pool', id })) + this.holdMs)
+        this.bookkeeper.establish(id);
+      else this.newPools.set(id, sinceMs);
+    }
   }
 
   private livePools(): Map<string, WatchedPool> {

@@ -1,11 +1,9 @@
 import type { Acknowledgement, Alert, Notice, Subject } from './alert.js';
 import { alertIdOf, conditionKey, noticeIdOf } from './identity.js';
+import { waitEndsAtMs } from './loading.js';
 import type { Reading } from './readings.js';
 
 export const RESOLVED_ALERTS_KEPT = 1000;
-
-/** A pool that never stops loading is not left unwatched for longer than this. */
-export const LONGEST_WAIT_MS = 3_600_000;
 
 export interface Moment {
   nowMs: number;
@@ -55,7 +53,7 @@ export class AlertBoard {
     this.waiting = new Map();
     const isDue = (key: string, calmSinceMs: number) => {
       const sinceMs = earlier.get(key) ?? moment.nowMs;
-      const dueAtMs = Math.min(Math.max(sinceMs, calmSinceMs), sinceMs + LONGEST_WAIT_MS) + this.holdMs;
+      const dueAtMs = waitEndsAtMs(sinceMs, calmSinceMs) + this.holdMs;
       if (moment.nowMs < dueAtMs) this.waiting.set(key, sinceMs);
       return moment.nowMs >= dueAtMs;
     };

@@ -6,6 +6,13 @@ import type { PoolExits } from './exits.js';
 const WHOLE_MONTH_SHARE = 0.9;
 export const PARTIAL_MONTH_WAIT_MS = 15 * 60_000;
 
+/** A pool that never stops loading is not left unwatched for longer than this. */
+export const LONGEST_WAIT_MS = 3_600_000;
+
+/** When something that has been called for since `sinceMs` need wait no more for loans to arrive. */
+export const waitEndsAtMs = (sinceMs: number, calmSinceMs: number): number =>
+  Math.min(Math.max(sinceMs, calmSinceMs), sinceMs + LONGEST_WAIT_MS);
+
 const censusOf = ({ loanCount, liveLoanCount, reportedThrough, newestMonthShare }: PoolExits): string =>
   [loanCount, liveLoanCount, reportedThrough, newestMonthShare].join();
 

@@ -67,7 +67,7 @@ export class ReferenceData {
 
   addObservations(received: readonly Received<Observation>[]): void {
     for (const { value, offset, timestampMs } of received) {
-      this.marketSentAtMs = Math.max(this.marketSentAtMs, plausibleTime(timestampMs));
+      this.marketSentAtMs = plausibleTime(timestampMs) || Date.now();
       if (this.market.add(value) && value.series !== 'treasury') this.quarterlyOffset = offset + 1;
       this.marketOffset = offset + 1;
     }

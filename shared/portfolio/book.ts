@@ -1,5 +1,4 @@
 import { rounded } from '../valuation/pool-totals.js';
-import type { Strip } from '../valuation/settings.js';
 import { dv01Of, type Exposure, riskOfBook } from './book-risk.js';
 import { type Mark, previousClose } from './ledger.js';
 import type { Position } from './position.js';
@@ -13,15 +12,15 @@ export const MAX_POSITIONS_LISTED = 5000;
 export interface Line {
   position: Position;
   /** Null while the pool has no price. `entry` is the pool's mark when the position was first priced. */
-  priced: { pool: PricedPool; entry: Mark; strip: Strip } | null;
+  priced: { pool: PricedPool; entry: Mark } | null;
 }
 
 export const originalFaceOf = ({ originalFace, sharePercent }: Position, { price }: PricedPool): number =>
   originalFace ?? ((sharePercent ?? 0) / 100) * price.originalBalance;
 
-function valueLine(position: Position, { pool, entry, strip }: NonNullable<Line['priced']>) {
+function valueLine(position: Position, { pool, entry }: NonNullable<Line['priced']>) {
   const { price, ledger, analysis } = pool;
-  const now = ledger.last;
+  const [now, { strip }] = [ledger.last, price];
   const originalFace = originalFaceOf(position, pool);
   const currentFace = originalFace * now.factor;
   const worth = (points: number) => (currentFace * points) / 100;

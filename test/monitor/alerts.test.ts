@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { LONGEST_WAIT_MS, RESOLVED_ALERTS_KEPT } from '../../shared/alerts/board.js';
-import { PARTIAL_MONTH_WAIT_MS } from '../../shared/alerts/loading.js';
+import { RESOLVED_ALERTS_KEPT } from '../../shared/alerts/board.js';
+import { LONGEST_WAIT_MS, PARTIAL_MONTH_WAIT_MS } from '../../shared/alerts/loading.js';
 import { HOUR_MS } from '../../shared/alerts/reading.js';
 import { curve, observation } from '../pipeline/fixtures.js';
 import { HOLD_MS, Watch } from './watch.js';
@@ -202,6 +202,16 @@ describe('a half-loaded tape', () => {
     const watch = quoted(new Watch().open().count('A', { originalBalance: 20e6 }), 90);
     expect(watch.wait(LONGEST_WAIT_MS / 2).story).toEqual([]);
     expect(watch.wait(LONGEST_WAIT_MS / 2).story).toEqual(['quote-gap A firing']);
+  });
+
+  test('a pool that is always loading is watched after an hour all the same', () => {
+    const watch = new Watch()
+      .price('A', {})
+      .count('A', { originalBalance: 20e6 })
+      .wait(LONGEST_WAIT_MS + HOLD_MS);
+    expect(watch.price('A', { loanEvents: -1.5 }).wait(LONGEST_WAIT_MS + HOLD_MS).story).toEqual([
+      'price-drift A firing',
+    ]);
   });
 
   test('a load anywhere in the pipeline starts the hold again', () => {

@@ -123,10 +123,13 @@ describe('profit', () => {
   });
 
   test('an interest-only strip gets nothing back from a paydown', () => {
-    const watch = Object.assign(new Watch(), { strip: 'interest-only' });
-    expect(parts(watch.open('A', { price: 20 }).hold().price('A', {}, { balance: 7e6 }).book.profit)).toEqual(
-      { paydown: -20_000 },
-    );
+    const watch = new Watch();
+    expect(
+      parts(
+        watch.open('A', { price: 20, strip: 'interest-only' }).hold().price('A', {}, { balance: 7e6 }).book
+          .profit,
+      ),
+    ).toEqual({ paydown: -20_000 });
   });
 
   test('a pool that pays off leaves no value, and the whole discount as profit', () => {

@@ -42,7 +42,7 @@ const opened = (store = new SortedStore(), scorer = new ExitScorer(DEFAULT_MODEL
 
 async function published(partition) {
   let exits;
-  await partition.publish(0, async (records) => void ([exits] = records));
+  await partition.publish(async (records) => void ([exits] = records));
   return exits;
 }
 

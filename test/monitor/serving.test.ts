@@ -92,7 +92,7 @@ test('embedded: files make a book, a payoff pays it down, and an alert lives thr
 }, 300_000);
 
 describe.skipIf(!hasServers())('on Kafka and Redis', () => {
-  test('a second monitor takes over from a killed one with no repeat, and Redis is rebuilt after a flush', async () => {
+  test('monitors take over from a paused one and a killed one with no repeat, and Redis is rebuilt after a flush', async () => {
     const { market, tape } = writeFiles();
     const [receiver, redis] = [await startReceiver(), await ownRedis()];
     const env = {
@@ -137,12 +137,24 @@ describe.skipIf(!hasServers())('on Kafka and Redis', () => {
 
     const second = await alone('monitor');
     await eventually(async () => expect(second.output).toContain('monitor-webhook'));
-    await first.stop('SIGKILL');
+    const leads = async (monitor) => (await monitor.metrics()).includes('woodhead_monitor_leading 1');
+    const [leader, standby] = await eventually(async () => {
+      const leading = await Promise.all([first, second].map(leads));
+      expect(leading.filter(Boolean)).toHaveLength(1);
+      return leading[0] ? [first, second] : [second, first];
+    });
+    void leader.stop('SIGSTOP');
     await woodheadJson(['alerts', 'ack', alert.id], env);
     await eventually(() =>
       expect(storyOf(receiver, 'quote-gap')).toEqual(['alert.fired', 'alert.acknowledged']),
     );
-    expect(await second.metrics()).toContain('woodhead_monitor_leading 1');
+    await records.publish(TOPICS.positions, [position({ bookId: 'Later' })]);
+    await eventually(async () => expect((await gateway.get('/api/books/Later')).status).toBe(200));
+    void leader.stop('SIGCONT');
+    await standby.stop('SIGKILL');
+    await records.publish(TOPICS.positions, [position({ bookId: 'Later', originalFace: 0, revision: 2 })]);
+    await eventually(async () => expect((await gateway.get('/api/books/Later')).status).toBe(404));
+
     redis.flush();
     expect(await expectBook(gateway, [tape], market)).toEqual(book);
     await eventually(async () => expect(await json(gateway, '/api/pools/B/exits')).toEqual(exits));
@@ -153,6 +165,7 @@ describe.skipIf(!hasServers())('on Kafka and Redis', () => {
       2,
     );
     expect(await listDeadLetters(records, 10)).toMatchObject([{ source: { topic: 'positions' } }]);
-    expect(await second.stop()).toBe(0);
+    expect(storyOf(receiver, 'quote-gap')).toHaveLength(2);
+    expect(await leader.stop()).toBe(0);
   }, 400_000);
 });

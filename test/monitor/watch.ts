@@ -30,6 +30,7 @@ const FIRST_PRICE = {
   missedOpportunities: 3,
   woodheadShare: 0.2,
   model: 'ecml',
+  strip: 'whole',
   publishedAtMs: 1,
   withdrawn: false,
   version: 0,
@@ -65,7 +66,6 @@ class MemoryOutlet {
 
 export class Watch {
   nowMs = Date.UTC(2020, 2, 2);
-  strip = 'whole';
   reference = new ReferenceData(DEFAULT_MODEL);
   books = new MemoryOutlet(TOPICS.books);
   state = new MemoryOutlet(TOPICS.monitorState);
@@ -81,7 +81,7 @@ export class Watch {
 
   /** As after a crash: only what was published survives. */
   restart() {
-    this.keeper = new Bookkeeper(this.books, this.state, () => this.strip);
+    this.keeper = new Bookkeeper(this.books, this.state);
     this.lookout = new Lookout(this.keeper, this.reference, HOLD_MS, (alert) => this.alerts.put(alert));
     for (const saved of this.state.log) this.keeper.recall(saved);
     for (const { bookId } of this.books.log) this.keeper.doubt(bookId);
