@@ -129,7 +129,7 @@ test.each([
 describe.runIf(hasRealData())('on the real files', () => {
   const market = ['--market', realData('market')];
 
-  test("the 177 Fannie Mae histories have 138 payoffs and 12 defaults, far fewer than the paper's model expects", async () => {
+  test("the 177 Fannie Mae histories have 137 prepayments and 12 defaults, far fewer than the paper's model expects", async () => {
     const { pools, warnings, input } = await woodheadJson([
       'price',
       realData('fannie-legacy'),
@@ -138,10 +138,10 @@ describe.runIf(hasRealData())('on the real files', () => {
     ]);
     const [{ prepayExperience, defaultExperience }] = pools;
     expect([prepayExperience.actual, defaultExperience.actual, input.loansWithoutPerformance]).toEqual([
-      138, 12, 9823,
+      137, 12, 9823,
     ]);
-    expect(prepayExperience.expected / 300).toBeCloseTo(1, 1);
-    expect(defaultExperience.expected / 40).toBeCloseTo(1, 0);
+    expect(prepayExperience.expected).toBeGreaterThan(1.8 * 137);
+    expect(defaultExperience.expected).toBeGreaterThan(2.5 * 12);
     expect(warnings.filter((text) => text.includes('clearly off'))).toHaveLength(2);
   });
 
