@@ -76,6 +76,15 @@ services:
     <<: *woodhead
     command: [publisher, --host, 0.0.0.0, --port, '7470']
 
+  monitor:
+    <<: *woodhead
+    command: [monitor, --host, 0.0.0.0, --port, '7470']
+    environment:
+      <<: *servers
+      WOODHEAD_WEBHOOK_URL: ${WOODHEAD_WEBHOOK_URL:-}
+      WOODHEAD_WEBHOOK_SECRET: ${WOODHEAD_WEBHOOK_SECRET:-}
+    volumes: ['monitor:/data']
+
   gateway:
     <<: *woodhead
     command: [gateway, --host, 0.0.0.0, --port, '7470']
@@ -110,4 +119,5 @@ services:
 volumes:
   kafka:
   tracker:
+  monitor:
   prometheus:

@@ -2,7 +2,7 @@
 # The gateway's tokens and any passwords go in a Secret named woodhead, under the names in docs/configuration.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-resources: [service.yml, tracker.yml, pricer.yml, publisher.yml, gateway.yml]
+resources: [service.yml, tracker.yml, pricer.yml, publisher.yml, monitor.yml, gateway.yml]
 images:
   - { name: woodhead, newName: registry.example.com/woodhead, newTag: 0.1.0 }
 configMapGenerator:

@@ -1,4 +1,4 @@
-# Headless: it names the trackers, and lets Prometheus find every pod that serves metrics, ready or not.
+# Headless: it names the stateful pods, and lets Prometheus find every pod that serves metrics, ready or not.
 apiVersion: v1
 kind: Service
 metadata:

@@ -138,3 +138,16 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, group: pricer }
             exp_annotations: { summary: 'Partitions of the group pricer keep changing hands.' }
+
+  - name: a monitor that only stands by does not count
+    interval: 1m
+    input_series:
+      - { series: 'woodhead_monitor_leading{instance="a"}', values: 1x5 stale }
+      - { series: 'woodhead_monitor_leading{instance="b"}', values: 0x20 }
+    alert_rule_test:
+      - { eval_time: 5m, alertname: WoodheadNobodyMonitoring, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: WoodheadNobodyMonitoring
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: No monitor is valuing books or raising alerts. }

@@ -20,6 +20,13 @@ groups:
         annotations:
           summary: 'No process of the group {{ $labels.group }} is running with Kafka in reach.'
 
+      - alert: WoodheadNobodyMonitoring
+        expr: absent(woodhead_monitor_leading == 1)
+        for: 3m
+        labels: { severity: critical }
+        annotations:
+          summary: No monitor is valuing books or raising alerts.
+
       - alert: WoodheadStageStalled
         expr: >-
           max by (group) (min_over_time(woodhead_lag_records[5m])) > 0

@@ -9,6 +9,6 @@ scrape_configs:
   - job_name: woodhead
     # Compose's DNS answers with every replica of a service.
     dns_sd_configs:
-      - { names: [tracker, pricer, publisher], type: A, port: 7470 }
+      - { names: [tracker, pricer, publisher, monitor], type: A, port: 7470 }
     relabel_configs:
       - { source_labels: [__meta_dns_name], target_label: service }

@@ -8,7 +8,7 @@ import { scratchFolder, WOODHEAD, woodhead } from '../support/cli.js';
 import { hasPrograms, hasServers, sharedServers } from '../support/servers.js';
 import { busOn } from './fixtures.js';
 
-const SCRAPED = ['tracker', 'pricer', 'publisher'];
+const SCRAPED = ['tracker', 'pricer', 'publisher', 'monitor'];
 const SERVICES = [...SCRAPED, 'gateway'];
 const TOKEN = 'a-token-for-this-test-alone';
 

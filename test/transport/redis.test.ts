@@ -7,6 +7,10 @@ import { hasPrograms, hasRedis, ownRedis, redisCli } from '../support/servers.js
 import { makeCertificate } from './certificates.js';
 import { eventually, failureOf, liveStoreOn, upTo } from './fixtures.js';
 
+const DOCUMENTED_RIGHTS = /^ACL SETUSER woodhead on >\S+ (.*)$/m.exec(
+  readFileSync('docs/configuration.md', 'utf8'),
+)[1];
+
 const price = (id, version) => ({ kind: 'price', id, version, value: { price: 101.5 } });
 
 async function listening(store) {
@@ -88,11 +92,8 @@ describe.skipIf(!hasRedis())('Redis', () => {
   });
 
   test('the documented rights are enough, and a wrong password is not repeated', async () => {
-    const rights = /^ACL SETUSER woodhead on >\S+ (.*)$/m.exec(
-      readFileSync('docs/configuration.md', 'utf8'),
-    )[1];
     const redis = await ownRedis({
-      lines: () => ['user default off', `user woodhead on >right-hush ${rights}`],
+      lines: () => ['user default off', `user woodhead on >right-hush ${DOCUMENTED_RIGHTS}`],
     });
     const env = { REDIS_URL: `redis://woodhead@127.0.0.1:${redis.port}`, REDIS_PASSWORD: 'right-hush' };
     await expectWorking(await liveStoreOn(env));
@@ -155,9 +156,10 @@ describe.skipIf(!hasRedis())('Redis', () => {
 
   test('in a cluster, documents spread over the nodes, and the loss of any one node is noticed', async () => {
     const nodes = [];
+    const user = `user woodhead on >hush ${DOCUMENTED_RIGHTS} +cluster|slots +cluster|info`;
     const busPorts = await freePorts(3);
     for (const [at, busPort] of busPorts.entries()) {
-      nodes.push(await ownRedis({ lines: () => ['cluster-enabled yes', `cluster-port ${busPort}`] }));
+      nodes.push(await ownRedis({ lines: () => ['cluster-enabled yes', `cluster-port ${busPort}`, user] }));
       redisCli(
         nodes[at],
         'cluster',
@@ -169,7 +171,9 @@ describe.skipIf(!hasRedis())('Redis', () => {
     }
     for (const node of nodes)
       await eventually(() => expect(redisCli(node, 'cluster', 'info')).toContain('state:ok'));
-    const store = await liveStoreOn({ REDIS_URL: `redis+cluster://127.0.0.1:${nodes[0].port}` });
+    const store = await liveStoreOn({
+      REDIS_URL: `redis+cluster://woodhead:hush@127.0.0.1:${nodes[0].port}`,
+    });
     await expectWorking(store);
     for (const node of nodes) {
       const before = await store.generation();
