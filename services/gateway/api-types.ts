@@ -209,6 +209,8 @@ export interface WhatIf {
 export interface PipelineStatus {
   /** The gateway's clock. Take ages from this, not from the client's. */
   nowMs: number;
+  /** True under `woodhead demo`. */
+  simulated: boolean;
   /** What keeps this process from being ready, by check. Empty when all is well. */
   problems: Record<string, string>;
   /** Null until there is a mortgage rate and a curve. */
@@ -220,7 +222,8 @@ export interface PipelineStatus {
   } | null;
   /** Market values held back as likely typing errors. */
   held: HeldObservation[];
-  champion: string;
+  /** Its version. Null while the bus cannot be read. */
+  champion: string | null;
   /** Null while the live store cannot be read. */
   prices: {
     poolCount: number;

@@ -36,6 +36,8 @@ export interface GatewayOptions {
   host: string;
   port: number;
   tokens: Tokens;
+  /** Has the dashboard say that the data is simulated. */
+  simulated?: boolean;
   limits?: Limits;
 }
 
@@ -43,13 +45,13 @@ export interface GatewayOptions {
 function declareRoutes(
   api: Api,
   parts: GatewayParts,
-  limits: Limits,
+  { limits = LIMITS, simulated = false }: GatewayOptions,
   stopping: AbortSignal,
 ): () => Promise<unknown> {
-  const status = statusReader(parts);
+  const bases = new BasisReader(parts);
+  const status = statusReader(parts, bases, simulated);
   const hub = new EventHub(parts.live, status, limits.heartbeatMs, parts.log);
   const index = new LoanIndex(parts.records, parts.store, stopping);
-  const bases = new BasisReader(parts);
   const valuer = new Valuer(index, bases, limits);
   parts.telemetry.gauge('event_streams', 'Open event streams.', () => hub.streamCount);
 
@@ -62,7 +64,7 @@ function declareRoutes(
   eventRoutes(api, hub, limits.streams);
   uploadRoutes(api, parts, limits);
   feedRoutes(api, parts, limits);
-  controlRoutes(api, parts);
+  controlRoutes(api, parts, bases);
   deadLetterRoutes(api, parts, limits);
   healthRoutes(api, parts);
   api.route(
@@ -88,7 +90,7 @@ export async function startGateway(parts: GatewayParts, options: GatewayOptions)
   setMaxListeners(Infinity, stopping.signal);
   const app = createServer(parts, credentials, limits);
   const api = new Api(app, limits.answerMs, stopping.signal);
-  const endWork = declareRoutes(api, parts, limits, stopping.signal);
+  const endWork = declareRoutes(api, parts, options, stopping.signal);
   sessionRoutes(api, credentials, limits.sessionMs);
 
   async function close(): Promise<void> {
@@ -98,7 +100,8 @@ export async function startGateway(parts: GatewayParts, options: GatewayOptions)
   }
 
   await app.register(dashboard);
-  await app.listen({ host, port }).catch(async (error) => {
+  // Given that name, Fastify would open a second server, which the limit on connections would not cover.
+  await app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port }).catch(async (error) => {
     await close();
     throw cannotListen(host, port, error);
   });

@@ -4,6 +4,7 @@ import { TOPICS } from '../../shared/messaging/topics.js';
 import { inTime } from '../../shared/telemetry/telemetry.js';
 import type { PipelineStatus, Pool } from './api-types.js';
 import type { GatewayParts } from './parts.js';
+import type { BasisReader } from './pricing/basis.js';
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -39,22 +40,41 @@ function marketIn(data: ReferenceData): PipelineStatus['market'] {
 }
 
 /** It is most wanted when something is down, so a part that fails or is slow is left null. */
-async function statusOf(parts: GatewayParts): Promise<PipelineStatus> {
+async function statusOf(
+  parts: GatewayParts,
+  bases: BasisReader,
+  simulated: boolean,
+): Promise<PipelineStatus> {
   const orNull = <T>(probe: () => Promise<T>) => inTime(probe).catch(() => null);
-  const [problems, reference, prices, backlog] = await Promise.all([
+  const [problems, reference, champion, prices, backlog] = await Promise.all([
     parts.telemetry.problems(),
     orNull(async () => {
       const { data } = await parts.reference();
-      return { market: marketIn(data), held: data.market.heldBack(), champion: data.models.champion.version };
+      return { market: marketIn(data), held: data.market.heldBack() };
     }),
+    orNull(async () => (await bases.lineup()).champion.version),
     orNull(() => pricesIn(parts)),
     orNull(() => backlogIn(parts)),
   ]);
-  return { nowMs: Date.now(), problems, market: null, held: [], champion: '', ...reference, prices, backlog };
+  return {
+    nowMs: Date.now(),
+    simulated,
+    problems,
+    market: null,
+    held: [],
+    champion,
+    ...reference,
+    prices,
+    backlog,
+  };
 }
 
 /** Callers that overlap share one answer, so many clients cost no more than one. */
-export function statusReader(parts: GatewayParts): () => Promise<PipelineStatus> {
+export function statusReader(
+  parts: GatewayParts,
+  bases: BasisReader,
+  simulated: boolean,
+): () => Promise<PipelineStatus> {
   let reading: Promise<PipelineStatus> | null = null;
-  return () => (reading ??= statusOf(parts).finally(() => (reading = null)));
+  return () => (reading ??= statusOf(parts, bases, simulated).finally(() => (reading = null)));
 }

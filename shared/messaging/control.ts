@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { WoodheadError } from '../errors.js';
 import { parseModel } from '../hazard/model.js';
 import { confirmationOf, type HeldObservation } from '../market/history.js';
-import type { PublishedModel } from './records/model-change.js';
+import type { ModelLineup, PublishedModel } from './records/model-change.js';
 import { optionalMonthText } from './records/months.js';
 import type { RecordBus } from './records/record-bus.js';
 import type { Reference } from './reference.js';
@@ -76,6 +76,11 @@ const summaryOf = ({ model, version, publishedAtMs }: PublishedModel): ModelSumm
   publishedAtMs,
 });
 
+export function modelListOf({ champions, challengers }: ModelLineup): ModelList {
+  const [champion, ...earlierChampions] = champions.map(summaryOf);
+  return { champion, challengers: challengers.map(summaryOf), earlierChampions };
+}
+
 /** Works through the topics, so it reaches every service wherever it runs. */
 export class BusControl implements PipelineControl {
   constructor(
@@ -84,9 +89,7 @@ export class BusControl implements PipelineControl {
   ) {}
 
   async listModels(): Promise<ModelList> {
-    const { champions, challengers } = (await this.current()).models;
-    const [champion, ...earlierChampions] = champions.map(summaryOf);
-    return { champion, challengers: challengers.map(summaryOf), earlierChampions };
+    return modelListOf((await this.current()).models);
   }
 
   async publishModel(request: unknown): Promise<ModelList> {

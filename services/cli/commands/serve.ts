@@ -23,7 +23,7 @@ async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
   const runtime = new Runtime(configuration, pricing.model);
 
   await runtime.serve(async () => {
-    const { url } = await runGateway(runtime, flags.port, flags.host);
+    const { url } = await runGateway(runtime, flags.port, { host: flags.host });
     await runtime.own(leaveAddress(configuration.dataDir, url));
     print(`Woodhead is at ${url}\n`);
     await feedOnce(runtime, inputs, flags);

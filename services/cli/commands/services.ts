@@ -116,9 +116,8 @@ export function register(program: Command): void {
     .description('serve the API and the dashboard')
     .helpGroup('Services on their own:')
     .option('--port <n>', 'port; 0 for any', portArgument, DEFAULT_PORT);
-  addDataDirOption(addHostOption(gateway)).addOption(modelOption());
-  gateway.action(async (flags: ServiceFlags & { port: number; model?: string }) => {
-    const runtime = await openRuntime('gateway', flags, true, await modelFrom(flags));
+  addDataDirOption(addHostOption(gateway)).action(async (flags: ServiceFlags & { port: number }) => {
+    const runtime = await openRuntime('gateway', flags, true);
     await runtime.serve(async () => {
       const { url } = await (await services()).runGateway(runtime, flags.port, { host: flags.host });
       runtime.log.info({ url }, 'Serving the API');

@@ -2,6 +2,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestAsyncHookHandler } from 'fastify';
 import { z } from 'zod';
 import { childController } from '../../../shared/connection/waiting.js';
+import { checked } from '../../../shared/messaging/control.js';
 import type { ApiResponses } from '../api-types.js';
 import { Refusal } from './refusal.js';
 import type { Access } from './server.js';
@@ -45,18 +46,6 @@ export interface Call<Name, Query = unknown, Body = unknown> {
 }
 
 const NO_QUERY = z.object({});
-
-export function checked<Schema extends z.ZodType>(
-  schema: Schema,
-  value: unknown,
-  place: string,
-): z.output<Schema> {
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  const where = path.length > 0 ? `${place}, ${path.join('.').slice(0, 200)}` : place;
-  throw new Refusal('usage', `${where}: ${message.slice(0, 500)}.`);
-}
 
 /** URL parsers drop a path segment of "." or "..", however it is encoded, so an id may come in the query instead. */
 function idsAndQuery({ params, query }: FastifyRequest, names: readonly string[]) {

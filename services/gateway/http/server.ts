@@ -66,10 +66,13 @@ function guard(app: FastifyInstance, credentials: Credentials, limits: Limits): 
   app.decorateRequest('grant', null);
   app.addHook('onRequest', async (request, reply) => {
     void reply.headers(SECURITY_HEADERS);
-    const { access } = request.routeOptions.config;
+    const { url, config } = request.routeOptions;
+    const { access } = config;
     checkHost(request, credentials);
     checkOrigin(request, access === undefined);
     request.grant = grantOf(request, credentials);
+    // A refused probe would have the process restarted.
+    if (url === '/healthz') return;
     // Counted apart, so that strangers behind the same proxy cannot use up the allowance of those with a token.
     if (!rate.admits(`${request.ip} ${request.grant?.scope}`, performance.now()))
       throw new Refusal(

@@ -27,7 +27,7 @@ export interface Selection {
   sort: LoanSort;
   order: 'asc' | 'desc';
   search: string;
-  status?: LoanStatus;
+  status: LoanStatus | '';
 }
 
 function sortValueOf(loan: LoanSummary, sort: LoanSort): SortValue {
@@ -48,7 +48,7 @@ async function idsInOrder(loans: PoolLoans, asOfMonth: Month, selection: Selecti
   await loans.forEach(signal, (state) => {
     const { loanId, status, terms } = state.history;
     const isFound = loanId.toLowerCase().includes(search) || terms.state?.toLowerCase() === search;
-    if (isFound && status === (selection.status ?? status))
+    if (isFound && status === (selection.status || status))
       rows.push({ loanId, value: sortValueOf(summariseLoan(state, asOfMonth), selection.sort) });
   });
   // The sort is stable and the loans come in order of id, so pages neither repeat nor skip a tie.

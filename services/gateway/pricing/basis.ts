@@ -3,12 +3,18 @@ import { WoodheadError } from '../../../shared/errors.js';
 import { type HazardModel, parseModel } from '../../../shared/hazard/model.js';
 import { PRESETS } from '../../../shared/hazard/presets.js';
 import type { MarketView } from '../../../shared/market/view.js';
+import { ModelLineup } from '../../../shared/messaging/records/model-change.js';
 import type { PricerSetup } from '../../../shared/messaging/records/pricer-setup.js';
 import type { ReferenceData } from '../../../shared/messaging/reference.js';
 import { TOPICS } from '../../../shared/messaging/topics.js';
 import { DEFAULT_PRICING, type PricingOptions } from '../../../shared/valuation/options.js';
 import { DEFAULT_SETTINGS, type PoolSettings } from '../../../shared/valuation/settings.js';
 import type { GatewayParts } from '../parts.js';
+
+/** Until a champion is published it is the pricer's starting model, whatever this process's own would be. */
+function lineupOf({ models }: ReferenceData, setup: PricerSetup | null): ModelLineup {
+  return setup ? Object.assign(new ModelLineup(setup.model), { published: models.published }) : models;
+}
 
 /** One pool's part in it, at one moment. */
 export class Basis {
@@ -20,17 +26,14 @@ export class Basis {
   readonly sent: Partial<PoolSettings>;
   /** The same, on top of what the pricer's settings file gives the pool. */
   readonly own: Partial<PoolSettings>;
+  private readonly lineup: ModelLineup;
   private readonly view: MarketView | null;
 
   /** `setup` is null until a pricer has started. */
-  constructor(
-    poolId: string,
-    private readonly data: ReferenceData,
-    setup: PricerSetup | null,
-  ) {
-    const { champion } = data.models;
+  constructor(poolId: string, data: ReferenceData, setup: PricerSetup | null) {
+    this.lineup = lineupOf(data, setup);
     this.options = { ...DEFAULT_PRICING, ...setup?.options };
-    this.model = champion.publishedAtMs === null && setup ? setup.model : champion.model;
+    this.model = this.lineup.champion.model;
     this.defaults = { ...DEFAULT_SETTINGS, ...setup?.settings };
     this.sent = data.settings.get(poolId) ?? {};
     this.own = { ...setup?.poolSettings.get(poolId), ...this.sent };
@@ -52,7 +55,7 @@ export class Basis {
   /** A name is never taken for a path, as it is on the command line. */
   modelFrom(given: string | object): HazardModel {
     if (typeof given !== 'string') return parseModel(given, 'The model');
-    const { champions, challengers, published } = this.data.models;
+    const { champions, challengers, published } = this.lineup;
     const known = [...published.toReversed(), ...champions, ...challengers];
     const model = known.find((each) => given === each.version || given === each.model.name)?.model;
     const found = model ?? PRESETS.get(given);
@@ -69,11 +72,19 @@ export class BasisReader {
 
   constructor(private readonly parts: Pick<GatewayParts, 'records' | 'reference'>) {}
 
-  /** It reflects all that was in the topics at the time of the call. */
   async of(poolId: string): Promise<Basis> {
+    return new Basis(poolId, ...(await this.current()));
+  }
+
+  async lineup(): Promise<ModelLineup> {
+    return lineupOf(...(await this.current()));
+  }
+
+  /** All that was in the topics at the time of the call. */
+  private async current(): Promise<[ReferenceData, PricerSetup | null]> {
     const reference = await this.parts.reference();
     const [setup] = await Promise.all([this.setup(), reference.settled()]);
-    return new Basis(poolId, reference.data, setup);
+    return [reference.data, setup];
   }
 
   private async setup(): Promise<PricerSetup | null> {

@@ -56,7 +56,7 @@ async function receive(request: FastifyRequest, name: string, spool: Spool): Pro
       if (part.type === 'file') await spool.add(part.filename ?? name, part.file);
       else throw new Refusal('usage', 'Every part of the form must be a file. Give options in the query.');
     }
-    if (spool.paths.length === 0) throw new Refusal('usage', 'The form holds no file.');
+    if (spool.fileCount === 0) throw new Refusal('usage', 'The form holds no file.');
   } catch (error) {
     // What is still on its way is thrown away unread, or the client would never get as far as the answer.
     request.raw.unpipe().resume();

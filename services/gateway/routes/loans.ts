@@ -18,7 +18,10 @@ const selectionQuery = z.strictObject({
   sort: z.enum(LOAN_SORTS).default('loanId'),
   order: z.enum(['asc', 'desc']).default('asc'),
   search: z.string().max(200).default('').describe("Part of a loan's id, or its state's code, in any case."),
-  status: z.preprocess((text) => text || undefined, z.enum(LOAN_STATUSES).optional()).optional(),
+  status: z
+    .enum(['', ...LOAN_STATUSES])
+    .default('')
+    .describe('Empty is any.'),
 });
 
 /** A loan that has left the pool since the ids were listed is left out. */

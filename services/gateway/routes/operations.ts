@@ -1,10 +1,11 @@
 // Running the pipeline: its health, models, held market values and dead letters.
 import { z } from 'zod';
-import { CONTROL_REQUESTS } from '../../../shared/messaging/control.js';
+import { CONTROL_REQUESTS, modelListOf } from '../../../shared/messaging/control.js';
 import { listDeadLetters, replayDeadLetters } from '../../../shared/messaging/records/replay.js';
 import { type Api, wholeNumber } from '../http/api.js';
 import type { Limits } from '../limits.js';
 import type { GatewayParts } from '../parts.js';
+import type { BasisReader } from '../pricing/basis.js';
 import { WorkQueue } from '../work-queue.js';
 
 export function healthRoutes(api: Api, { telemetry }: GatewayParts): void {
@@ -34,20 +35,19 @@ export function healthRoutes(api: Api, { telemetry }: GatewayParts): void {
   );
 }
 
-export function controlRoutes(api: Api, { control }: GatewayParts): void {
+export function controlRoutes(api: Api, { control }: GatewayParts, bases: BasisReader): void {
   const { publish, rollBack, confirm } = CONTROL_REQUESTS;
-  api.route('GET /api/models', { summary: 'The champion, its challengers and earlier champions.' }, () =>
-    control.listModels(),
-  );
+  const models = () => bases.lineup().then(modelListOf);
+  api.route('GET /api/models', { summary: 'The champion, its challengers and earlier champions.' }, models);
   api.route(
     'POST /api/models',
     { summary: 'Publishes a model file as champion or challenger.', body: publish },
-    ({ body }) => control.publishModel(body),
+    ({ body }) => control.publishModel(body).then(models),
   );
   api.route(
     'POST /api/models/rollback',
     { summary: 'Withdraws the champion, or the model named.', body: rollBack },
-    ({ body }) => control.rollBackModel(body),
+    ({ body }) => control.rollBackModel(body).then(models),
   );
   api.route(
     'GET /api/market',

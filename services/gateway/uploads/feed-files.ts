@@ -20,7 +20,8 @@ export async function feedFiles(
   feed: (batch: FeedBatch) => Promise<void>,
 ): Promise<UploadResult> {
   const { readInputs } = await import('../../../shared/formats/inputs.js');
-  const inputs = readInputs(spool.paths, options);
+  // As one folder, so that a stray file among them is skipped rather than refused.
+  const inputs = readInputs([spool.folder], options);
   const named = <Value>(value: Value): Value =>
     JSON.parse(
       JSON.stringify(value, (_name, part) => (typeof part === 'string' ? spool.withoutFolder(part) : part)),
@@ -36,7 +37,7 @@ export async function feedFiles(
   } catch (error) {
     if (!(error instanceof WoodheadError)) throw error;
     const kept = hasBegun
-      ? ' Any rows that could be used were fed, and those set aside are in /api/dead-letters. Sending the files again does no harm.'
+      ? ' Any rows that could be used were fed, and those set aside are in /api/dead-letters. The files can be sent again.'
       : '';
     throw new WoodheadError(error.code, spool.withoutFolder(error.message) + kept);
   }

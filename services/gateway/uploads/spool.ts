@@ -24,8 +24,7 @@ function fileNameOf(given: string): string {
 
 /** One upload's files, in a private temporary folder: the readers pass over a file several times. */
 export class Spool {
-  /** In the order sent. Each has a numbered folder, so two may share a name. */
-  readonly paths: string[] = [];
+  fileCount = 0;
   private bytes = 0;
 
   private constructor(
@@ -38,16 +37,16 @@ export class Spool {
   }
 
   async add(name: string, content: Readable): Promise<void> {
-    const { limits, paths } = this;
-    if (paths.length >= limits.uploadFiles)
+    const { limits } = this;
+    if (this.fileCount >= limits.uploadFiles)
       throw new Refusal(
         'too-large',
         `The upload has more than ${limits.uploadFiles} files. Send them as one zip.`,
       );
-    const folder = join(this.folder, String(paths.length));
+    // A numbered folder each keeps their order, and lets two share a name.
+    const folder = join(this.folder, String(this.fileCount++));
     await mkdir(folder);
-    paths.push(join(folder, fileNameOf(name)));
-    const file = await open(paths[paths.length - 1], 'wx');
+    const file = await open(join(folder, fileNameOf(name)), 'wx');
     try {
       // The request is left open, so that a refusal can still be answered.
       for await (const chunk of content.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
@@ -62,7 +61,8 @@ export class Spool {
   /** Text in which the files are named as their sender knows them. */
   withoutFolder(text: string): string {
     const [first, ...rest] = text.split(this.folder + sep);
-    return first + rest.map((part) => part.replace(/^\d+[/\\]/, '')).join('');
+    const named = first + rest.map((part) => part.replace(/^\d+[/\\]/, '')).join('');
+    return named.replaceAll(this.folder, 'The upload');
   }
 
   close(): Promise<void> {
