@@ -1,6 +1,6 @@
 // What a chart shows, and its translation for uPlot.
 import uPlot from 'uplot';
-import { brief, type NumberFormat } from '../text/numbers.js';
+import { brief, fixed, type NumberFormat } from '../text/numbers.js';
 
 export interface Series {
   label: string;
@@ -28,8 +28,10 @@ export interface Plot {
 }
 
 export const PALETTE_SIZE = 6;
-const FONT = '11px system-ui, sans-serif';
-const CHARACTER_PX = 7;
+const FONT_PX = 11;
+const CHARACTER_PX = 6.4;
+
+const MOST_SEPARATE_BARS = 100;
 
 export const isNamed = (values: number[] | string[]): values is string[] => typeof values[0] === 'string';
 
@@ -38,6 +40,9 @@ function colourOf(host: HTMLElement, token: string): string {
   host.style.color = `var(--${token})`;
   return getComputedStyle(host).color;
 }
+
+const fontOf = (host: HTMLElement, scale: number): string =>
+  `${FONT_PX * scale}px ${getComputedStyle(host).fontFamily}`;
 
 const translucent = (colour: string): string => colour.replace(/^rgb\((.*)\)$/, 'rgba($1, 0.18)');
 
@@ -59,17 +64,27 @@ export function dataOf(plot: Plot): uPlot.AlignedData {
   return [isNamed(values) ? values.map((_, at) => at) : values, ...lines, ...edges];
 }
 
-function seriesOf({ kind = 'line' }: Series, colour: string, isStacked: boolean): uPlot.Series {
+function seriesOf({ kind = 'line' }: Series, colour: string, isDense: boolean): uPlot.Series {
   if (kind === 'bars') {
-    const paths = uPlot.paths.bars?.({ size: isStacked ? [1, 40] : [0.75, 40] });
+    const paths = uPlot.paths.bars?.({ size: [isDense ? 1 : 0.8, 40] });
     return { fill: colour, stroke: colour, width: 0, paths, points: { show: false } };
   }
   const points = { size: 5, fill: colour, show: (chart: uPlot) => chart.data[0].length <= 15 };
   return { stroke: colour, width: 1.6, dash: kind === 'dashed' ? [5, 4] : undefined, points };
 }
 
+/** One point makes no band, so its margins are drawn as rings. */
+const edgeOf = (colour: string): uPlot.Series => ({
+  stroke: 'transparent',
+  points: { size: 6, stroke: colour, fill: 'transparent', show: (chart) => chart.data[0].length === 1 },
+});
+
+/** To one number of decimals, the least that shows them all. */
+const evenTicks = (ticks: number[]): string[] =>
+  ticks.map(fixed(Math.max(...ticks.map((tick) => brief(tick).split('.')[1]?.length ?? 0), 0)));
+
 function axesOf(latest: () => Plot, host: HTMLElement): uPlot.Axis[] {
-  const style = { font: FONT, stroke: colourOf(host, 'muted'), ticks: { show: false } };
+  const style = { font: fontOf(host, 1), stroke: colourOf(host, 'muted'), ticks: { show: false } };
   const grid = { stroke: colourOf(host, 'rule'), width: 1 };
   const xText = (tick: number) => {
     const { values, format = brief } = latest().x;
@@ -92,7 +107,10 @@ function axesOf(latest: () => Plot, host: HTMLElement): uPlot.Axis[] {
       ...style,
       grid,
       size: (_, texts) => widest(texts) + 12,
-      values: (_, ticks) => ticks.map((tick) => (latest().y.tickFormat ?? brief)(tick)),
+      values: (_, ticks) => {
+        const { tickFormat } = latest().y;
+        return tickFormat ? ticks.map(tickFormat) : evenTicks(ticks);
+      },
     },
   ];
 }
@@ -106,7 +124,7 @@ function drawMarker(chart: uPlot, marker: Plot['marker'], colour: string): void 
   ctx.save();
   ctx.fillStyle = colour;
   ctx.fillRect(x, bbox.top, scale, bbox.height);
-  ctx.font = FONT.replace('11', String(11 * scale));
+  ctx.font = fontOf(chart.root, scale);
   ctx.textAlign = isOnRight ? 'right' : 'left';
   ctx.textBaseline = 'top';
   ctx.fillText(marker.label, x + (isOnRight ? -5 : 5) * scale, bbox.top);
@@ -143,15 +161,17 @@ export function optionsOf(latest: () => Plot, host: HTMLElement, onCursor: (inde
   return {
     width: host.clientWidth,
     height: host.clientHeight,
-    padding: [8, 30, 0, 0],
+    padding: [8, isNamed(plot.x.values) && plot.series[0].kind !== 'bars' ? 34 : 20, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: scalesOf(plot),
     axes: axesOf(latest, host),
     series: [
       {},
-      ...drawingOrder(plot).map((series) => seriesOf(series, colourFor(series), plot.isStacked ?? false)),
-      ...banded.flatMap(() => [0, 1].map(() => ({ stroke: 'transparent', points: { show: false } }))),
+      ...drawingOrder(plot).map((series) =>
+        seriesOf(series, colourFor(series), plot.x.values.length > MOST_SEPARATE_BARS),
+      ),
+      ...banded.flatMap((series) => [edgeOf(colourFor(series)), edgeOf(colourFor(series))]),
     ],
     bands: banded.map((series, index) => ({
       series: [firstEdge + 2 * index, firstEdge + 2 * index + 1],

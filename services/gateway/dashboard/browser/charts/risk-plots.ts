@@ -1,22 +1,20 @@
-// The rate-risk charts that pools and books share.
+// The risk charts that pools and books share.
 import { signedWhole } from '../text/numbers.js';
 import type { Plot } from './plot.js';
 
-export function rateShockPlot(
-  scenarios: readonly { shiftBp: number; value: number }[],
-  today: number,
-  label: string,
-  y: Plot['y'],
+/** A figure under each shock, with today's among them. */
+export function shockPlot(
+  shockLabel: string,
+  scenarios: readonly { shock: number; value: number }[],
+  { label, value, ...y }: { label: string; value: number } & Plot['y'],
 ): Plot {
-  const shifted = scenarios.filter(({ shiftBp }) => shiftBp !== 0);
+  const shocked = scenarios.filter(({ shock }) => shock !== 0);
   const curve =
-    shifted.length === 0
-      ? []
-      : [...shifted, { shiftBp: 0, value: today }].sort((a, b) => a.shiftBp - b.shiftBp);
+    shocked.length === 0 ? [] : [...shocked, { shock: 0, value }].sort((a, b) => a.shock - b.shock);
   return {
-    x: { label: 'Shift, bp', values: curve.map(({ shiftBp }) => shiftBp), format: signedWhole },
+    x: { label: shockLabel, values: curve.map((point) => point.shock), format: signedWhole },
     y,
-    series: [{ label, colour: 0, values: curve.map(({ value }) => value) }],
+    series: [{ label, colour: 0, values: curve.map((point) => point.value) }],
     marker: { label: 'today', x: 0 },
   };
 }

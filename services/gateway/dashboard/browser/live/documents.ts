@@ -1,5 +1,5 @@
 // The page's copy of the live store, which the event stream keeps up to date.
-import type { PipelineStatus, StreamedDocuments } from '../../../api-types.js';
+import type { PipelineStatus, Pool, StreamedDocuments } from '../../../api-types.js';
 import { useWatched, Watched } from './watched.js';
 
 export type Kind = keyof StreamedDocuments;
@@ -48,14 +48,29 @@ export const documents: { [K in Kind]: Collection<StreamedDocuments[K]> } = {
 export const useDocuments = <K extends Kind>(kind: K): ReadonlyMap<string, StreamedDocuments[K]> =>
   useWatched(documents[kind]);
 
-/** Each pool's latest prices, as far as this page has seen them. */
-export const trends = new WeakMap<StreamedDocuments['price'], number[]>();
+interface Past {
+  /** The pool's latest distinct prices. */
+  trend: number[];
+  /** The newest version whose price differed from the one before. A pool is often priced again to no effect. */
+  lastMoved: Pool;
+}
 
-export function putPrice(pool: StreamedDocuments['price']): void {
+const pasts = new WeakMap<Pool, Past>();
+
+/** As far as this page has seen. */
+export const pastOf = (pool: Pool): Past => pasts.get(pool) ?? { trend: [], lastMoved: pool };
+
+export function putPrice(pool: Pool): void {
+  const { price, previousPrice } = pool;
   const before = documents.price.value.get(pool.poolId);
-  const seen = (before && trends.get(before)) ?? (pool.previousPrice === null ? [] : [pool.previousPrice]);
-  const isNew = pool.price !== null && pool.version !== before?.version;
-  trends.set(pool, isNew ? [...seen, pool.price ?? 0].slice(-TREND_LENGTH) : seen);
+  const past = before
+    ? pastOf(before)
+    : { trend: previousPrice === null ? [] : [previousPrice], lastMoved: pool };
+  const isNew = price !== null && price !== past.trend.at(-1);
+  pasts.set(pool, {
+    trend: isNew ? [...past.trend, price].slice(-TREND_LENGTH) : past.trend,
+    lastMoved: !isNew && price === previousPrice ? past.lastMoved : pool,
+  });
   documents.price.put(pool);
 }
 

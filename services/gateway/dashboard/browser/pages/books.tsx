@@ -2,6 +2,7 @@ import type { BookDocument } from '../../../../../shared/portfolio/results.js';
 import { useDocuments } from '../live/documents.js';
 import { linkTo, useQuery } from '../shell/route.js';
 import { completeness, counted, hundredths, signedWhole, whole } from '../text/numbers.js';
+import { latenessOf } from '../text/reporting.js';
 import { Age } from '../widgets/age.js';
 import { type Column, matcherOf, sorted, summed } from '../widgets/columns.js';
 import { Search } from '../widgets/controls.js';
@@ -22,6 +23,17 @@ export const riskWarning = ({ risk: { coveredShare }, marketValue }: BookDocumen
     ? `Risk figures cover ${completeness(coveredShare)} of the value so far`
     : null;
 
+/** Until a position has risk figures the book's risk is unknown, which is not a risk of 0. */
+export const measured = (book: BookDocument, figure: 'dv01' | 'spreadDv01'): number | null =>
+  book.risk.coveredShare === 0 && book.marketValue !== 0 ? null : book.risk[figure];
+
+export function reportWarning({
+  coverage: { oldestReportMonth, newestMarketTime },
+}: BookDocument): string | null {
+  const lateness = oldestReportMonth && newestMarketTime && latenessOf(oldestReportMonth, newestMarketTime);
+  return lateness ? `Some reports are ${lateness}` : null;
+}
+
 // prettier-ignore
 const COLUMNS: readonly Column<BookDocument>[] = [
   { id: 'bookId', title: 'Book', widthPx: 190, value: (book) => book.bookId, link: bookLink, total: (books) => counted(books.length, 'book') },
@@ -32,10 +44,10 @@ const COLUMNS: readonly Column<BookDocument>[] = [
   summed({ id: 'profit', title: 'P&L', unit: 'since purchase', widthPx: 110, format: signedWhole, emphasis: 'sign', value: (book) => book.profit.total }),
   { id: 'effectiveDuration', title: 'Duration', unit: 'years', widthPx: 76, format: hundredths, value: (book) => book.risk.effectiveDuration, warning: riskWarning },
   summed({ id: 'dv01', title: 'DV01', unit: 'per bp', widthPx: 86, format: whole, help: 'The gain from a fall in rates of one basis point',
-    value: (book) => book.risk.dv01, warning: riskWarning }),
-  summed({ id: 'spreadDv01', title: 'Spread DV01', unit: 'per bp', widthPx: 96, format: whole, value: (book) => book.risk.spreadDv01, warning: riskWarning }),
-  { id: 'reportedShare', title: 'Reported', unit: 'of face', widthPx: 76, format: completeness, value: (book) => book.coverage.reportedShare,
-    warning: (book) => (book.coverage.reportedShare < 1 ? 'The rest is rolled forward on schedule' : null) },
+    value: (book) => measured(book, 'dv01'), warning: riskWarning }),
+  summed({ id: 'spreadDv01', title: 'Spread DV01', unit: 'per bp', widthPx: 96, format: whole, value: (book) => measured(book, 'spreadDv01'), warning: riskWarning }),
+  { id: 'oldestReportMonth', title: 'Reported', unit: 'through', widthPx: 76, format: whole, help: 'The earliest of its pools’ newest reports',
+    value: (book) => book.coverage.oldestReportMonth, warning: reportWarning },
   { id: 'oldestPriceAt', title: 'Oldest price', unit: 'ago', widthPx: 90, format: whole,
     value: ({ coverage: { oldestPublishedAtMs: timeMs } }) => (timeMs === null ? null : new Date(timeMs).toISOString()),
     show: ({ coverage: { oldestPublishedAtMs: timeMs } }) => timeMs !== null && <Age timeMs={timeMs} suffix="" /> },

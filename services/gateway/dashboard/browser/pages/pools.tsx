@@ -3,6 +3,7 @@ import { status, useDocuments } from '../live/documents.js';
 import { useWatched } from '../live/watched.js';
 import { linkTo, useQuery } from '../shell/route.js';
 import { compact, hundredths, points, signedWhole, sumOf, whole } from '../text/numbers.js';
+import { reportingGap } from '../text/reporting.js';
 import { matcherOf, sorted } from '../widgets/columns.js';
 import { Choice, Search } from '../widgets/controls.js';
 import { ExportButton } from '../widgets/export.js';
@@ -10,6 +11,7 @@ import { Figures } from '../widgets/figures.js';
 import { Grid } from '../widgets/grid.js';
 import { Empty } from '../widgets/notices.js';
 import { alertColumn, firingBySubject } from './alert-table.js';
+import { riskWarning } from './books.js';
 import {
   byBalance,
   lastMoveOf,
@@ -17,10 +19,9 @@ import {
   meanDuration,
   POOL_COLUMNS,
   poolLink,
-  reportingGap,
 } from './pool-columns.js';
 
-const FILTERS = { all: 'All', alerting: 'Alerting', partial: 'Partly reported' };
+const FILTERS = { all: 'All', alerting: 'Alerting', partial: 'Late or partly reported' };
 
 function Totals({ pools }: { pools: readonly Pool[] }) {
   const books = [...useDocuments('book').values()];
@@ -30,7 +31,7 @@ function Totals({ pools }: { pools: readonly Pool[] }) {
   const held = [
     { label: 'Value of all books', value: sumOf(books, (book) => book.marketValue), format: whole, emphasis: 'flash' },
     { label: 'Books’ day P&L', value: sumOf(books, (book) => book.dayProfit.total), format: signedWhole, emphasis: 'sign' },
-    { label: 'Books’ DV01', value: sumOf(books, (book) => book.risk.dv01), format: whole, unit: 'per bp' },
+    { label: 'Books’ DV01', value: books.some(riskWarning) ? null : sumOf(books, (book) => book.risk.dv01), format: whole, unit: 'per bp' },
   ] as const;
   return (
     <Figures

@@ -3,8 +3,9 @@ import type { PipelineStatus } from '../../../api-types.js';
 import { status, useDocuments, useNow } from '../live/documents.js';
 import { connection, isLoaded } from '../live/stream.js';
 import { useWatched } from '../live/watched.js';
-import { completeness, counted, hundredths, sumOf, weightedMean, whole } from '../text/numbers.js';
-import { clockTime, duration, monthsBetween } from '../text/times.js';
+import { counted, hundredths, sumOf, whole } from '../text/numbers.js';
+import { describeReporting, reportingOf, ROLLED_FORWARD } from '../text/reporting.js';
+import { clockTime, duration } from '../text/times.js';
 import { Age } from '../widgets/age.js';
 import { linkTo } from './route.js';
 
@@ -60,25 +61,12 @@ function Market({ market, simulated }: PipelineStatus) {
 }
 
 function Reporting() {
-  const pools = [...useDocuments('price').values()];
-  const share = weightedMean(
-    pools,
-    (pool) => pool.reportedShare,
-    (pool) => pool.balance,
-  );
-  if (share === null) return null;
-  const latest = (months: (string | null)[]) => months.reduce<string>((a, b) => (b && b > a ? b : a), '');
-  const asOf = latest(pools.map((pool) => pool.asOf));
-  const reported = latest(pools.map((pool) => pool.latestReportMonth));
-  const monthsOld = reported ? monthsBetween(reported, asOf) : 0;
+  const reporting = reportingOf([...useDocuments('price').values()]);
+  if (!reporting) return null;
+  const { words, isShort } = describeReporting(reporting);
   return (
-    <span
-      class={share < 1 - 1e-9 ? 'warned' : ''}
-      title="Loans that have not reported are rolled forward on schedule"
-    >
-      <b>{completeness(share)}</b> of balance reported for {asOf}
-      {monthsOld > 0 && `; newest reports are for ${reported}`}
-      {!reported && '; no loan has reported'}
+    <span class={isShort ? 'warned' : ''} title={ROLLED_FORWARD}>
+      {words}
     </span>
   );
 }

@@ -1,7 +1,7 @@
 // A table that draws only the rows in view, so a tick costs the same for 30 pools or 10,000.
-import type { ComponentChild } from 'preact';
+import type { ComponentChild, RefObject } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { go } from '../shell/route.js';
+import { go, linkTo, route } from '../shell/route.js';
 import { cellsOf, Heading, Totals } from './cells.js';
 import { type Column, parseSort } from './columns.js';
 import { useSize } from './size.js';
@@ -42,6 +42,26 @@ function useSteadyOrder<Row>(rows: readonly Row[], keyOf: (row: Row) => string, 
   return { rows: steady, hold };
 }
 
+/** Where each kind of grid was left, so that Back returns to the same rows. */
+const lastPlaces = new Map<string, { address: string; topRow: number; activeKey: string | null }>();
+
+function usePlaceInGrid(label: string, frame: RefObject<HTMLElement | null>, sort: string | undefined) {
+  const address = linkTo(route.value.path, route.value.query);
+  const [left] = useState(() =>
+    lastPlaces.get(label)?.address === address ? lastPlaces.get(label) : undefined,
+  );
+  const [topRow, setTopRow] = useState(left?.topRow ?? 0);
+  const [activeKey, setActiveKey] = useState(left?.activeKey ?? null);
+  const isOpen = useRef(false);
+  useLayoutEffect(() => {
+    frame.current?.scrollTo({ top: isOpen.current ? 0 : topRow * ROW_PX });
+    isOpen.current = true;
+  }, [sort]);
+
+  lastPlaces.set(label, { address, topRow, activeKey });
+  return { topRow, setTopRow, activeKey, setActiveKey };
+}
+
 function stepOf(key: string, pageRows: number): number | undefined {
   const steps = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1, PageDown: pageRows, PageUp: -pageRows };
   return new Map([...Object.entries(steps), ['End', Infinity], ['Home', -Infinity]]).get(key);
@@ -74,10 +94,8 @@ export function Grid<Row>(props: GridProps<Row>) {
   const columns = props.columns.filter((column) => !column.isExportOnly);
   const { rows, hold } = useSteadyOrder(props.rows, keyOf, sort);
   const [frame, { height }] = useSize<HTMLDivElement>();
-  const [topRow, setTopRow] = useState(0);
-  const [activeKey, setActiveKey] = useState<string | null>(null);
+  const { topRow, setTopRow, activeKey, setActiveKey } = usePlaceInGrid(label, frame, sort);
   const id = useId();
-  useLayoutEffect(() => frame.current?.scrollTo({ top: 0 }), [sort]);
 
   const pageRows = Math.max(Math.floor((height - HEADING_AND_TOTALS_PX) / ROW_PX), 1);
   const first = Math.max(Math.min(topRow, rows.length - pageRows) - SPARE_ROWS, 0);

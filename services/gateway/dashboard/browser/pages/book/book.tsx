@@ -1,12 +1,12 @@
 import type { FunctionComponent } from 'preact';
 import type { BookDocument } from '../../../../../../shared/portfolio/results.js';
 import { ChartPanel } from '../../charts/chart-panel.js';
-import { rateShockPlot, tenorPlot } from '../../charts/risk-plots.js';
+import { shockPlot, tenorPlot } from '../../charts/risk-plots.js';
 import { useDocuments } from '../../live/documents.js';
 import { useAnswer } from '../../live/requests.js';
 import { linkTo, useQuery } from '../../shell/route.js';
 import { causesOf } from '../../text/causes.js';
-import { briefCompact, compact, completeness, hundredths, signedWhole, whole } from '../../text/numbers.js';
+import { briefCompact, compact, hundredths, signedWhole, whole } from '../../text/numbers.js';
 import { pointLabels } from '../../text/times.js';
 import { Age } from '../../widgets/age.js';
 import { Choice } from '../../widgets/controls.js';
@@ -14,7 +14,7 @@ import { Figures, SignedBars } from '../../widgets/figures.js';
 import { Badge, Empty } from '../../widgets/notices.js';
 import { Panel } from '../../widgets/panel.js';
 import { AlertsOf } from '../alert-table.js';
-import { riskWarning, unpricedWarning } from '../books.js';
+import { measured, reportWarning, riskWarning, unpricedWarning } from '../books.js';
 import { Positions } from './positions.js';
 
 type BookView = FunctionComponent<{ book: BookDocument }>;
@@ -24,7 +24,7 @@ const PROFIT_AXIS = { format: signedWhole, tickFormat: briefCompact };
 
 const ProfitHistory: BookView = ({ book: { bookId, version } }) => {
   const answer = useAnswer('GET /api/books/{bookId}/history', { bookId }, { version });
-  const history = answer.value?.history;
+  const history = answer.value?.history.filter(({ coverage }) => coverage.newestMarketTime !== null);
   const plot = history && {
     x: pointLabels(
       history.map(({ coverage, publishedAtMs }) => ({
@@ -60,13 +60,13 @@ const ProfitCauses: BookView = ({ book }) => {
 
 const RateRisk: BookView = ({ book: { bookId, risk } }) => {
   const shared = { span: 6, subject: bookId, empty: 'Risk figures follow the prices' } as const;
-  const scenarios = risk.rateScenarios.map(({ shiftBp, profit }) => ({ shiftBp, value: profit }));
+  const scenarios = risk.rateScenarios.map(({ shiftBp, profit }) => ({ shock: shiftBp, value: profit }));
   const keyRates = tenorPlot(risk.keyRates, 'DV01', ({ dv01 }) => dv01, { ...PROFIT_AXIS, format: whole });
   return (
     <>
       <ChartPanel
         title="P&L against rate shock"
-        plot={rateShockPlot(scenarios, 0, 'P&L', PROFIT_AXIS)}
+        plot={shockPlot('Shift, bp', scenarios, { label: 'P&L', value: 0, ...PROFIT_AXIS })}
         {...shared}
       />
       <ChartPanel title="Key-rate DV01" note="gain from a fall of 1 bp" plot={keyRates} {...shared} />
@@ -95,18 +95,17 @@ const Headline: BookView = ({ book }) => (
       { label: 'Current face', value: book.currentFace, format: compact },
       { label: 'Cost', value: book.cost, format: compact },
       { label: 'Duration', value: book.risk.effectiveDuration, format: hundredths, unit: 'years' },
-      { label: 'DV01', value: book.risk.dv01, format: whole, unit: 'per bp' },
-      { label: 'Spread DV01', value: book.risk.spreadDv01, format: whole, unit: 'per bp' },
+      { label: 'DV01', value: measured(book, 'dv01'), format: whole, unit: 'per bp' },
+      { label: 'Spread DV01', value: measured(book, 'spreadDv01'), format: whole, unit: 'per bp' },
     ]}
   />
 );
 
 const Caveats: BookView = ({ book }) => {
-  const { reportedShare, oldestPublishedAtMs } = book.coverage;
-  const reported = reportedShare < 1 ? `${completeness(reportedShare)} of the face has reported` : null;
+  const { oldestPublishedAtMs } = book.coverage;
   return (
     <>
-      {[unpricedWarning(book), riskWarning(book), reported].map(
+      {[unpricedWarning(book), riskWarning(book), reportWarning(book)].map(
         (caveat) => caveat && <Badge tone="warn">{caveat}</Badge>,
       )}
       {oldestPublishedAtMs !== null && (

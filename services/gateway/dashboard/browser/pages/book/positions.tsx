@@ -25,7 +25,7 @@ const COLUMNS: readonly Column<PositionValue>[] = [
   { id: 'poolId', title: 'Pool', widthPx: 140, value: (row) => row.poolId, link: linkOf, total: (rows) => counted(rows.length, 'position') },
   { id: 'lotId', title: 'Lot', widthPx: 60, value: (row) => row.lotId },
   { id: 'status', title: 'Status', widthPx: 76, value: (row) => row.status,
-    warning: (row) => (row.status === 'unpriced' ? 'The pool has no price yet, so this is in no total' : null) },
+    warning: (row) => (row.status === 'unpriced' ? 'The pool has no price yet, so this is left out of value, P&L and risk' : null) },
   summed({ id: 'originalFace', title: 'Original face', widthPx: 104, format: whole, value: (row) => row.originalFace }),
   { id: 'sharePercent', title: 'Share', unit: '% of pool', format: hundredths, value: (row) => row.sharePercent },
   { id: 'factor', title: 'Factor', widthPx: 60, format: fixed(4), value: (row) => row.factor },

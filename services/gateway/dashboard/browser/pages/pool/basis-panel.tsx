@@ -1,5 +1,6 @@
 import type { Pool } from '../../../../api-types.js';
-import { completeness, counted, hundredths, MISSING, points, tenths, whole } from '../../text/numbers.js';
+import { counted, hundredths, MISSING, points, tenths, whole } from '../../text/numbers.js';
+import { describeReporting, reportingOf } from '../../text/reporting.js';
 import { Age } from '../../widgets/age.js';
 import { Facts } from '../../widgets/figures.js';
 import { Panel } from '../../widgets/panel.js';
@@ -7,8 +8,13 @@ import { Panel } from '../../widgets/panel.js';
 export const fallbackWords = (fallbacks: readonly string[]): string =>
   fallbacks.map((name) => name.replaceAll('-', ' ')).join('; ') || 'none';
 
+function reportsOf(pool: Pool): string {
+  const reporting = reportingOf([pool]);
+  return reporting ? describeReporting(reporting).words : MISSING;
+}
+
 export const Basis = ({ pool }: { pool: Pool }) => (
-  <Panel title="What the price is made of" span={4}>
+  <Panel title="What the price is made of" span={6}>
     <Facts
       facts={[
         ['Priced', <Age timeMs={pool.publishedAtMs} />],
@@ -17,8 +23,8 @@ export const Basis = ({ pool }: { pool: Pool }) => (
           'Mortgage rate, 10-year',
           `${hundredths(pool.mortgageRatePercent)}%, ${hundredths(pool.tenYearYieldPercent)}%`,
         ],
-        ['Newest report', pool.latestReportMonth ?? MISSING],
-        [`Reported for ${pool.asOf}`, `${completeness(pool.reportedShare)} of balance`],
+        ['Reports', reportsOf(pool)],
+        ['Rolled forward on schedule', `${tenths(100 * (1 - pool.reportedShare))}% of balance`],
         ['Never reported', counted(pool.unreportedLoanCount, 'loan')],
         ['Delinquent', `${tenths(100 * pool.delinquentShare)}% of balance`],
         ['Accrued interest', `${points(pool.accruedInterest)} per 100`],

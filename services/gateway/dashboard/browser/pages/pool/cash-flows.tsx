@@ -42,7 +42,8 @@ const cashPlot = (flows: CashFlow[]): Plot => ({
 });
 
 function speedPlot(flows: CashFlow[]): Plot {
-  const paying = flows.filter((flow) => flow.openingBalance > 0);
+  // In the last month all that is left falls due, and there is no speed.
+  const paying = flows.filter((flow) => flow.openingBalance > 0).slice(0, -1);
   return {
     x: monthsOf(paying),
     y: { format: hundredths, fromZero: true },

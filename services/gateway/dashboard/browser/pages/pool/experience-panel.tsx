@@ -6,7 +6,7 @@ import { status } from '../../live/documents.js';
 import { useAnswer } from '../../live/requests.js';
 import { useWatched } from '../../live/watched.js';
 import { useQuery } from '../../shell/route.js';
-import { hundredths, signed, tenths, whole } from '../../text/numbers.js';
+import { counted, hundredths, signed, tenths } from '../../text/numbers.js';
 import { Choice } from '../../widgets/controls.js';
 
 const RISKS = { prepay: 'CPR', default: 'CDR' };
@@ -45,7 +45,7 @@ export function Experience({ pool }: { pool: Pool }) {
   const isOff = Math.abs(zScore ?? 0) > SURPRISING_Z;
   const footer = zScore !== null && (
     <p class={isOff ? 'notice warn' : 'body note'}>
-      In all, {whole(actual)} loans {risk === 'prepay' ? 'prepaid' : 'defaulted'} where the model expected{' '}
+      In all, {counted(actual, 'loan')} {risk === 'prepay' ? 'prepaid' : 'defaulted'} where the model expected{' '}
       {tenths(expected)} (z = {signed(1)(zScore)}).
       {isOff && ' The model does not fit this pool: consider a refit.'}
     </p>

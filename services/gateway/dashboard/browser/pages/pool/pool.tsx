@@ -2,20 +2,21 @@ import type { FunctionComponent } from 'preact';
 import type { Pool } from '../../../../api-types.js';
 import { useDocuments } from '../../live/documents.js';
 import { linkTo } from '../../shell/route.js';
-import { compact, completeness, counted, hundredths, orMissing, points } from '../../text/numbers.js';
+import { compact, counted, hundredths, orMissing, points } from '../../text/numbers.js';
 import { signedPoints, tenths, whole } from '../../text/numbers.js';
+import { reportingGap, ROLLED_FORWARD } from '../../text/reporting.js';
 import { Age } from '../../widgets/age.js';
 import { Figures } from '../../widgets/figures.js';
 import { Badge, Empty } from '../../widgets/notices.js';
 import { AlertMark, AlertsOf, firingBySubject } from '../alert-table.js';
-import { lastMoveOf, reportingGap, riskOf } from '../pool-columns.js';
+import { lastMoveOf, riskOf } from '../pool-columns.js';
 import { Basis } from './basis-panel.js';
 import { BorrowerPanels } from './borrower-panels.js';
 import { CashFlows } from './cash-flows.js';
 import { Experience } from './experience-panel.js';
 import { Loans } from './loans.js';
 import { PricePanels } from './price-panels.js';
-import { Challengers, KeyRates, RateShock, RiskMeasures } from './risk-panels.js';
+import { Challengers, HouseShock, KeyRates, RateShock, RiskMeasures } from './risk-panels.js';
 import { WhatIfView } from './what-if.js';
 
 type PoolView = FunctionComponent<{ pool: Pool }>;
@@ -25,12 +26,13 @@ const Alerts: PoolView = ({ pool }) => <AlertsOf scope="pool" id={pool.poolId} /
 /** The overview, in order. Each entry draws one `Panel` or more, whose spans add up to 12 a row. */
 const PANELS: readonly PoolView[] = [
   PricePanels,
-  BorrowerPanels,
   Alerts,
-  Experience,
   Challengers,
   RateShock,
   KeyRates,
+  BorrowerPanels,
+  Experience,
+  HouseShock,
   RiskMeasures,
   Basis,
 ];
@@ -91,8 +93,8 @@ function Caveats({ pool }: { pool: Pool }) {
       )}
       {pool.price === null && <Badge>No loan is left</Badge>}
       {gap && (
-        <Badge tone="warn" title={gap}>
-          {completeness(pool.reportedShare)} reported for {pool.asOf}
+        <Badge tone="warn" title={ROLLED_FORWARD}>
+          {gap}
         </Badge>
       )}
       {pool.waitingLoanCount > 0 && (

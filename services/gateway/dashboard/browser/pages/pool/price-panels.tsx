@@ -41,10 +41,13 @@ function causesOver(history: readonly PricePoint[]): [string, number][] {
   return Math.abs(rest) < 0.0005 ? causes : [...causes, ...causesOf([{ unexplained: rest }])];
 }
 
+const hasMoved = ({ explanation }: PricePoint): boolean =>
+  Object.values(explanation ?? {}).some((part) => part !== 0);
+
 function WhyItMoved({ pool, history }: { pool: Pool; history: readonly PricePoint[] }) {
   const [period, setPeriod] = useQuery('why', 'last');
-  const causes =
-    period === 'chart' ? causesOver(history) : causesOf(pool.explanation ? [pool.explanation] : []);
+  const last = [...history, pool].findLast(hasMoved)?.explanation ?? pool.explanation;
+  const causes = period === 'chart' ? causesOver(history) : causesOf(last ? [last] : []);
   const choice = <Choice label="Period" options={PERIODS} value={period} onChange={setPeriod} />;
   return (
     <Panel title="Why it moved" note="points" span={4} actions={choice}>

@@ -1,7 +1,7 @@
 // What the pricer works out after a price. The figures say so when the price has since moved on.
 import type { Pool, PoolRisk } from '../../../../api-types.js';
 import { ChartPanel } from '../../charts/chart-panel.js';
-import { rateShockPlot, tenorPlot } from '../../charts/risk-plots.js';
+import { shockPlot, tenorPlot } from '../../charts/risk-plots.js';
 import { useDocuments } from '../../live/documents.js';
 import { hundredths, points, signedPoints, tenths, whole } from '../../text/numbers.js';
 import { clockTime } from '../../text/times.js';
@@ -65,9 +65,14 @@ export function Challengers({ pool }: { pool: Pool }) {
   );
 }
 
+const priceToday = (figures?: PoolRisk) => ({ label: 'Price', value: figures?.price ?? 0, format: points });
+
 export function RateShock({ pool }: { pool: Pool }) {
   const { figures, note } = useRisk(pool, 'per 100');
-  const scenarios = figures?.risk.rateScenarios.map(({ shiftBp, price }) => ({ shiftBp, value: price }));
+  const scenarios = figures?.risk.rateScenarios.map(({ shiftBp, price }) => ({
+    shock: shiftBp,
+    value: price,
+  }));
   return (
     <ChartPanel
       title="Price against rate shock"
@@ -75,7 +80,25 @@ export function RateShock({ pool }: { pool: Pool }) {
       span={4}
       subject={pool.poolId}
       waiting={WAITING}
-      plot={scenarios && rateShockPlot(scenarios, figures?.price ?? 0, 'Price', { format: points })}
+      plot={scenarios && shockPlot('Shift, bp', scenarios, priceToday(figures))}
+    />
+  );
+}
+
+export function HouseShock({ pool }: { pool: Pool }) {
+  const { figures, note } = useRisk(pool, 'per 100');
+  const scenarios = figures?.risk.houseScenarios.map(({ shockPercent, price }) => ({
+    shock: shockPercent,
+    value: price,
+  }));
+  return (
+    <ChartPanel
+      title="Price against house prices"
+      note={note}
+      span={4}
+      subject={pool.poolId}
+      waiting={WAITING}
+      plot={scenarios && shockPlot('Shock, %', scenarios, priceToday(figures))}
     />
   );
 }
@@ -114,7 +137,7 @@ export const riskFigures = (risk: PoolRisk['risk']): Figure[] => [
 export function RiskMeasures({ pool }: { pool: Pool }) {
   const { figures, note } = useRisk(pool, '');
   return (
-    <Panel title="Risk" note={note} span={4}>
+    <Panel title="Risk" note={note} span={6}>
       {figures ? <Figures kind="facts" figures={riskFigures(figures.risk)} /> : <Waiting>{WAITING}</Waiting>}
     </Panel>
   );

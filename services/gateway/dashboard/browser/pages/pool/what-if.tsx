@@ -65,28 +65,30 @@ function requestOf(query: URLSearchParams): WhatIfRequest | null {
   };
 }
 
-function Select({ label, name, options }: { label: string; name: string; options: readonly string[] }) {
-  const chosen = route.value.query.get(name);
-  return (
-    <label>
-      {label}
-      <select name={name}>
-        <option value="">as it stands</option>
-        {[...new Set([...options, ...(chosen ? [chosen] : [])])].map((option) => (
-          <option
-            key={option}
-            ref={(element) => void (element && (element.defaultSelected = option === chosen))}
-          >
-            {option}
-          </option>
-        ))}
-      </select>
-    </label>
-  );
+interface Entry {
+  value: string;
+  onInput(event: { currentTarget: { value: string } }): void;
 }
+
+const Select = ({ label, options, ...entry }: Entry & { label: string; options: readonly string[] }) => (
+  <label>
+    {label}
+    <select {...entry}>
+      {[...new Set(['', ...options, entry.value])].map((option) => (
+        <option value={option}>{option || 'as it stands'}</option>
+      ))}
+    </select>
+  </label>
+);
 
 function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
   const { query } = route.value;
+  const [draft, setDraft] = useState(Object.fromEntries(query));
+  useEffect(() => setDraft(Object.fromEntries(query)), [query]);
+  const entry = (name: string): Entry => ({
+    value: draft[name] ?? '',
+    onInput: ({ currentTarget }) => setDraft({ ...draft, [name]: currentTarget.value }),
+  });
   const models = useAnswer('GET /api/models').value;
   const settings = useAnswer('GET /api/pools/{poolId}/settings', { poolId: pool.poolId }).value?.effective;
   const standing: Record<string, unknown> = {
@@ -97,11 +99,11 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
   standing.oasBp = pool.oasBp === null ? null : Math.round(pool.oasBp);
   function onSubmit(event: SubmitEvent) {
     event.preventDefault();
-    setScenario(Object.fromEntries(new FormData(event.target as HTMLFormElement)) as Record<string, string>);
+    setScenario(draft);
     onPrice();
   }
   return (
-    <form key={String(query)} class="body" onSubmit={onSubmit}>
+    <form class="body" onSubmit={onSubmit}>
       <div class="fields">
         {FIELDS.map(({ name, label, unit, range: [min, max] }) => (
           <label>
@@ -109,28 +111,34 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
               {label} <span class="unit">{unit}</span>
             </span>
             <input
-              {...{ name, min, max }}
+              {...entry(name)}
+              min={min}
+              max={max}
               type="number"
               step="any"
-              defaultValue={query.get(name) ?? ''}
+
               placeholder={String(standing[name] ?? '')}
             />
           </label>
         ))}
         <Select
           label="Model"
-          name="model"
+          {...entry('model')}
           options={[...(models?.challengers ?? []), ...(models?.earlierChampions ?? [])].map(
             ({ version }) => version,
           )}
         />
-        <Select label="Strip" name="strip" options={STRIPS} />
+        <Select label="Strip" {...entry('strip')} options={STRIPS} />
       </div>
       <div class="toolbar">
         <button class="primary">Price it</button>
         <label class="check">
-          <input type="checkbox" name="risk" value="yes" defaultChecked={query.has('risk')} /> With risk
-          figures
+          <input
+            type="checkbox"
+            checked={Boolean(draft.risk)}
+            onChange={() => setDraft({ ...draft, risk: draft.risk ? '' : 'yes' })}
+          />{' '}
+          With risk figures
         </label>
         <span class="spacer" />
         {Object.entries({ ...QUICK_SCENARIOS, Clear: {} }).map(([label, values]) => (
