@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { WoodheadError } from '../../shared/errors.js';
 import type { CalibrationOptions } from '../../shared/estimation/calibrate.js';
+import { ReportArchive } from '../../shared/estimation/report-archive.js';
 import type { LoanSample } from '../../shared/estimation/sample.js';
 import {
   amend,
@@ -14,7 +15,7 @@ import {
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
 import { lastQuarterEndedBy } from '../../shared/mortgage/calendar.js';
-import { historyOf, type LoanHistory } from '../../shared/mortgage/history.js';
+import type { LoanHistory } from '../../shared/mortgage/history.js';
 import type { FitFlags, SampleFlags } from './fit-flags.js';
 import { asOfMonthOf, loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
 import { counted, fixed, type Progress } from './output.js';
@@ -64,7 +65,8 @@ function inPools(histories: LoanHistory[], pools: readonly string[] | undefined)
  * a tape that reports each loan only when it boards and when it ends.
  */
 export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
-  const book = await loadBook(inputPaths, flags);
+  const archive = new ReportArchive();
+  const book = await loadBook(inputPaths, flags, (record, event) => archive.add(record, event));
   noteInputSummary(book.summary);
   const panel = book.summary.files.find(({ kind }) => kind === 'panel');
   if (book.records.size === 0 && panel)
@@ -77,7 +79,7 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
   const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? flags.asOf);
   const asOfMonth = Math.min(flags.asOf ?? latestMonth, latestMonth);
   const histories = inPools(
-    [...book.records.values()].flatMap((record) => historyOf(record, latestMonth) ?? []),
+    [...book.records.values()].flatMap((record) => archive.takeHistory(record, latestMonth) ?? []),
     flags.pool,
   );
   return {

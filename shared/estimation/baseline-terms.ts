@@ -26,7 +26,7 @@ export function knotsFor(candidateAges: readonly number[], exitAgesBefore: reado
   for (const candidate of candidateAges.slice(1).map((age) => Math.min(age, oldest))) {
     const previous = knots[knots.length - 1];
     const since = ages.filter((age) => age > previous && age <= candidate).length;
-    // The first knot and the last each need exits on their own side, or their heights run off.
+    // Knots less than a quarter apart could not be told from each other.
     if (since >= EXITS_A_KNOT && candidate - previous >= 3) knots.push(candidate);
   }
   return knots;

@@ -9,6 +9,7 @@ import {
   type Likelihood,
   type Maximum,
   maximize,
+  SETTLED_DECREMENT,
 } from './newton.js';
 import { endingFor, PeriodLikelihood } from './period.js';
 import { collinearTerm, EXIT_NOUN, noConvergence, separatingTerm } from './problems.js';
@@ -112,7 +113,8 @@ function startOf(regressors: Regressors, likelihood: Likelihood): { start: Float
     const outlying = regressors.scalings.flatMap((scaling) => scaling.outlying);
     const blocks = new Map(sample.map((block) => [block, PILOT_STRIDE]));
     for (const block of outlying) blocks.set(block, 1);
-    const options = { maxIterations: 10, isNegligible: () => true };
+    // The pilot's own sampling error is a decrement of several times the stride, so it need not be precise.
+    const options = { maxIterations: 10, tolerance: () => PILOT_STRIDE };
     const pilot = maximize(new GroupedLikelihood(regressors, blocks), regressors.start(sample), options);
     const first = pilot.converged && likelihood.evaluate(pilot.point);
     if (first && first.value > 2 * pilot.value) return { start: pilot.point, first };
@@ -143,13 +145,14 @@ export function fitGroupedHazard(
   const what = `The ${EXIT_NOUN[regression.risk]} equation`;
   const { start, first } = startOf(regressors, likelihood);
   rejectCollinear(regressors, first);
+  const isNegligible = (step: Float64Array) =>
+    movesOf(regressors, step).every((move) => move < RUNAWAY_STEP / 2);
   const maximum = maximize(likelihood, start, {
     first,
     maxIterations,
     // On a small sample one more evaluation costs nothing.
-    isNegligible: (step) =>
-      design.blocks.length > PILOT_STRIDE &&
-      movesOf(regressors, step).every((move) => move < RUNAWAY_STEP / 2),
+    tolerance: (step) =>
+      design.blocks.length > PILOT_STRIDE && isNegligible(step) ? SETTLED_DECREMENT : undefined,
     onIteration: (iteration, value) => observer?.progress(what, iteration, value),
   });
   // Under complete separation the likelihood creeps up to 1 and may use up every iteration on the way.

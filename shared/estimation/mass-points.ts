@@ -4,7 +4,7 @@ import { DiscreteMixture } from './discrete-mixture.js';
 import { bicOf, combine, type Estimate, estimateAt, type FitObserver, type Reporting } from './estimate.js';
 import { type HazardFit, parameterNames } from './grouped-hazard.js';
 import { LatentLikelihood } from './latent-likelihood.js';
-import { type Maximum, maximize } from './newton.js';
+import { type Maximum, maximize, SETTLED_DECREMENT } from './newton.js';
 import { EXIT_NOUN, FitError } from './problems.js';
 import type { Regressors } from './regressors.js';
 
@@ -119,7 +119,7 @@ function addGroup(
     maximize(likelihood, start, {
       maxIterations,
       // A multiplier on its way to 0 takes long steps that gain nothing.
-      isNegligible: () => true,
+      tolerance: () => SETTLED_DECREMENT,
       onIteration: (iteration, value) => observer.progress(`${groups} groups, ${what}`, iteration, value),
     });
   const leaders = NEW_GROUPS.slice(0, starts)

@@ -71,8 +71,8 @@ const moved = (point: Float64Array, step: Float64Array, length: number, bounds?:
 
 /** `g' H^-1 g`, the squared length of the step in standard errors. The step that passes this test is still taken. */
 const CONVERGED_DECREMENT = 1e-8;
-/** Enough when the step is also known to be negligible: it then leaves an error of about its own square. */
-const SETTLED_DECREMENT = 1e-4;
+/** Enough for a step that is known to be harmless, since it leaves an error of about its own square. */
+export const SETTLED_DECREMENT = 1e-4;
 /** On the scale of a log hazard no useful step is longer, unless the parameters are already larger and running off. */
 const LONGEST_STEP = 3;
 const MAX_HALVINGS = 30;
@@ -97,8 +97,8 @@ export interface NewtonOptions {
   maxIterations: number;
   /** The evaluation at the start, if the caller has it. */
   first?: Evaluation;
-  /** Whether a step changes too little to be worth another evaluation. */
-  isNegligible?: (step: Float64Array) => boolean;
+  /** A looser decrement at which to stop, where the caller can accept one for this step. */
+  tolerance?: (step: Float64Array) => number | undefined;
   onIteration?: (iteration: number, logLikelihood: number) => void;
 }
 
@@ -120,7 +120,7 @@ export function maximize(likelihood: Likelihood, start: Float64Array, options: N
     const { step, free } = newtonStep(at, point, likelihood.bounds);
     const { gradient } = at;
     const decrement = step.reduce((sum, length, i) => sum + length * gradient[i], 0);
-    const converged = decrement < (options.isNegligible?.(step) ? SETTLED_DECREMENT : CONVERGED_DECREMENT);
+    const converged = decrement < (options.tolerance?.(step) ?? CONVERGED_DECREMENT);
     const next = converged || iterations >= options.maxIterations ? null : climb(likelihood, point, at, step);
     if (!next) {
       const isShort = converged && step.every((length) => Math.abs(length) < 0.01);

@@ -34,6 +34,10 @@ type DefaultEvent = HazardModel['defaultEvent']['kind'];
 
 export const isAtRisk = ({ exposure }: SampledLoan): boolean => exposure.firstAtRisk < exposure.count;
 
+/** Exits in the unwatched part of such a quarter are missing, so counting it would make every hazard look too low. */
+const boardsMidQuarter = ({ atRiskFromMonth: month, terms }: LoanHistory): boolean =>
+  month !== null && month % 3 !== 0 && month > terms.firstPaymentMonth;
+
 /** Every loan with a weight, cut off after `through`. */
 export function* sampledLoans(
   sample: LoanSample,
@@ -46,7 +50,9 @@ export function* sampledLoans(
     const weight = sample.weightOf?.(history) ?? 1;
     if (weight === 0) continue;
     quarters.fill(history, sample.market, Math.min(lastClosedQuarter(history), sample.through));
-    yield { history, quarters, exposure: exposureOf(history, quarters, defaultEvent), weight };
+    const exposure = exposureOf(history, quarters, defaultEvent);
+    if (boardsMidQuarter(history)) exposure.firstAtRisk++;
+    yield { history, quarters, exposure, weight };
   }
 }
 

@@ -121,6 +121,18 @@ describe('known parameters are recovered', () => {
     expect(worst(errors)).toBeLessThan(3);
   });
 
+  test('from loans that board in the middle of a quarter and are watched for only two more', () => {
+    const dates = {
+      lastVintageMonth: monthOf(2009, 12),
+      boardingMonth: monthOf(2012, 2),
+      lastMonth: monthOf(2012, 9),
+    };
+    const options = { treatments: { prepay: 'levelled', default: 'kept' } };
+    const fitted = refit(simulated(truth(), { loans: 8000, ...dates }), truth(), {}, options);
+    expect(fitted.fit.firstQuarter).toBe('2012Q2');
+    expect(worst(errorsOf(fitted, truth()))).toBeLessThan(3);
+  });
+
   test('the heights of a flexible baseline', () => {
     const baseline = { kind: 'flexible', ageMonths: [2, 12, 36, 72], logHazards: [0, 1.2, 1.5, 0.8] };
     const model = truth({ prepay: { ...truth().prepay, intercept: 0.004, baseline } });
