@@ -12,6 +12,9 @@ import { OwnedTopic } from './owned-topic.js';
 
 /** Prices that come faster than this are valued together. */
 const STEP_MS = 200;
+/** With very large books, steps are spaced so that they take no more of the thread than this. */
+const MOST_BUSY_SHARE = 0.2;
+const LONGEST_STEP_MS = 2000;
 const REVIEW_MS = 1000;
 /** With nothing new and nothing waiting, only a feed's silence can breach a rule. */
 const IDLE_REVIEW_MS = 30_000;
@@ -35,8 +38,9 @@ export class Leader {
   private readonly followers: Follower[] = [];
   private loop: WorkLoop | null = null;
   private timer: NodeJS.Timeout | undefined;
+  private nextStepAt = 0;
   private hasNews = true;
-  private readonly lastAtMs = { step: 0, review: 0, save: Date.now() };
+  private readonly lastAtMs = { review: 0, save: Date.now() };
 
   constructor(
     private readonly context: ServiceContext,
@@ -118,12 +122,12 @@ export class Leader {
 
   private async step(): Promise<boolean> {
     const { bookkeeper, lookout, lastAtMs } = this;
-    await pause(Math.min(Math.max(lastAtMs.step + STEP_MS - Date.now(), 0), STEP_MS));
+    await pause(Math.max(this.nextStepAt - performance.now(), 0));
     const reviewEveryMs = () => (this.hasNews || lookout.isWaiting ? REVIEW_MS : IDLE_REVIEW_MS);
     const isReviewDue = Math.abs(Date.now() - lastAtMs.review) >= reviewEveryMs();
     if (isReviewDue && lookout.isWaiting && (await this.backlog.isBusy(Date.now())))
       lookout.feeds.noteBusy(Date.now());
-    const nowMs = (lastAtMs.step = Date.now());
+    const [nowMs, startedAt] = [Date.now(), performance.now()];
     bookkeeper.revalue(nowMs);
     if (isReviewDue) {
       [lastAtMs.review, this.hasNews] = [nowMs, false];
@@ -133,6 +137,9 @@ export class Leader {
       lastAtMs.save = nowMs;
       bookkeeper.saveLedgers();
     }
+    this.nextStepAt =
+      startedAt +
+      Math.min(Math.max(STEP_MS, (performance.now() - startedAt) / MOST_BUSY_SHARE), LONGEST_STEP_MS);
     await this.flush();
     clearTimeout(this.timer);
     const sleepMs = Math.min(reviewEveryMs(), bookkeeper.hasUnsavedLedgers ? SAVE_MS : Infinity);

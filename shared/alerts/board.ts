@@ -51,9 +51,9 @@ export class AlertBoard {
   review(readings: readonly Reading[], moment: Moment): void {
     const earlier = this.waiting;
     this.waiting = new Map();
-    const isDue = (key: string, calmSinceMs: number) => {
+    const isDue = (key: string, calmSinceMs: number, graceMs = 0) => {
       const sinceMs = earlier.get(key) ?? moment.nowMs;
-      const dueAtMs = waitEndsAtMs(sinceMs, calmSinceMs) + this.holdMs;
+      const dueAtMs = waitEndsAtMs(sinceMs, calmSinceMs) + this.holdMs + graceMs;
       if (moment.nowMs < dueAtMs) this.waiting.set(key, sinceMs);
       return moment.nowMs >= dueAtMs;
     };
@@ -64,7 +64,8 @@ export class AlertBoard {
       const last = this.newest.get(key);
       if (last?.status === 'firing') lasting.add(last.id);
       if (last?.status === 'firing' || reading.verdict !== 'breached' || !reading.describe) continue;
-      if (!isDue(key, reading.isByMarket ? 0 : moment.calmSinceMs(reading.subject))) continue;
+      if (!isDue(key, reading.isByMarket ? 0 : moment.calmSinceMs(reading.subject), reading.graceMs))
+        continue;
       const { ruleId, kind, severity, subject, aspect } = reading;
       const episode = (last?.episode ?? 0) + 1;
       const id = alertIdOf(reading, episode);

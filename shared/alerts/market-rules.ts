@@ -8,6 +8,9 @@ import type { RuleOf } from './rules.js';
 
 const HELD_ALERTS_A_SERIES = 3;
 
+/** The mortgage rate and the curve come in different files, so one leads the other while a feed is under way. */
+export const OTHER_SERIES_GRACE_MS = 5 * 60_000;
+
 export interface MarketStanding {
   /** `YYYY-MM-DD` of the newest mortgage rate and curve, and when an observation last arrived. Null without both. */
   newest: { mortgageDate: string; curveDate: string; arrivedAtMs: number } | null;
@@ -26,6 +29,7 @@ export function staleMarket(
   const finding = (aspect: string, value: number, threshold: number, summary: string): MarketFinding => ({
     subject: { scope: 'market', id: 'rates' },
     aspect,
+    graceMs: aspect === 'silent' ? 0 : OTHER_SERIES_GRACE_MS,
     verdict: verdictOf(value, threshold, STALE_CLEAR_SHARE),
     describe: () => ({
       summary,

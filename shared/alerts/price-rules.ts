@@ -1,6 +1,5 @@
 // The rules that are measured in points of price.
-import { daysBetween } from '../mortgage/calendar.js';
-import { type Causes, LEDGER_CAUSES, markAt } from '../portfolio/ledger.js';
+import { type Causes, LEDGER_CAUSES, markAt, withinWindow } from '../portfolio/ledger.js';
 import { rounded } from '../valuation/pool-totals.js';
 import { type Finding, largestBy, nameOf, verdictOf, type Watched, weighted } from './reading.js';
 import type { RuleOf } from './rules.js';
@@ -67,7 +66,7 @@ function findingOf(
   return { aspect: '', verdict: verdictOf(Math.abs(value), threshold), describe };
 }
 
-/** The market days from whose close a move is measured: those in the window, and the one that stood when it began. */
+/** The market days from whose close a move is measured. */
 function startsOf({ parts }: Watched, windowDays: number): string[] {
   const today = parts.reduce(
     (newest, { pool }) => (pool.price.marketTime > newest ? pool.price.marketTime : newest),
@@ -75,19 +74,14 @@ function startsOf({ parts }: Watched, windowDays: number): string[] {
   );
   const days = new Set<string>();
   for (const { pool } of parts) for (const { marketTime } of pool.ledger.closes) days.add(marketTime);
-  const sorted = [...days].sort();
-  return sorted.slice(
-    Math.max(
-      sorted.findLastIndex((day) => daysBetween(day, today) >= windowDays),
-      0,
-    ),
-  );
+  return withinWindow([...days].sort(), (day) => day, today, windowDays);
 }
 
 function moveSince({ parts }: Watched, day: string, causes: readonly Cause[], points: number) {
   const terms = parts.map(({ pool: { price, ledger }, weight }) => {
     const [from, to] = [markAt(ledger, day), ledger.last];
-    const moved = causes.reduce((sum, cause) => sum + to.causes[cause] - from.causes[cause], 0);
+    let moved = 0;
+    for (const cause of causes) moved += to.causes[cause] - from.causes[cause];
     return {
       poolId: price.poolId,
       weight,

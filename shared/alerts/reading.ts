@@ -11,6 +11,8 @@ export interface Finding {
   verdict: Verdict;
   /** The market alone accounts for it, so there is no need to wait for loans that are still arriving. */
   isByMarket?: boolean;
+  /** How much longer than usual it must last before it fires. */
+  graceMs?: number;
   /** Called only when an alert fires. Absent when there is nothing to judge by. */
   describe?(): Pick<Alert, 'summary' | 'cause' | 'value' | 'threshold'>;
 }

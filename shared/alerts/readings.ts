@@ -3,7 +3,7 @@ import type { Alert, Subject } from './alert.js';
 import { staleFeed, terminations } from './feed-rules.js';
 import { heldMarketValues, type MarketStanding, staleMarket } from './market-rules.js';
 import { challengerGap, priceMove, quoteGap } from './price-rules.js';
-import type { Finding, Watched } from './reading.js';
+import type { Finding, Watched, WatchedPool } from './reading.js';
 import type { AlertRule } from './rules.js';
 
 export type Reading = Finding & Pick<Alert, 'ruleId' | 'kind' | 'severity' | 'subject'>;
@@ -17,20 +17,49 @@ export interface Standing {
 
 type AimedRule = Extract<AlertRule, { scope: string }>;
 
+const remembered = new WeakMap<AimedRule, WeakMap<object, { inputs: unknown[]; findings: Finding[] }>>();
+
+/** Ledgers and counts are replaced when they change, never altered, so a review can skip the costly rules for the rest. */
+function unlessSame(
+  rule: AimedRule,
+  { subject, parts }: Watched,
+  inputOf: (pool: WatchedPool) => object | null,
+  find: () => Finding[],
+): Finding[] {
+  const key = inputOf(parts[0].pool);
+  if (!key) return find();
+  const inputs = [subject.id, ...parts.flatMap(({ pool, weight }) => [inputOf(pool), weight])];
+  const known = remembered.get(rule) ?? new WeakMap();
+  const last = known.get(key);
+  if (last?.inputs.length === inputs.length && inputs.every((input, i) => input === last.inputs[i]))
+    return last.findings;
+  const findings = find();
+  remembered.set(rule, known.set(key, { inputs, findings }));
+  return findings;
+}
+
 function findingsOf(rule: AimedRule, watched: Watched, nowMs: number): Finding[] {
+  const exitsOf = ({ exits }: WatchedPool) => exits;
   switch (rule.kind) {
     case 'price-move':
     case 'price-drift':
-      return priceMove(rule, watched);
+      return unlessSame(
+        rule,
+        watched,
+        ({ ledger }) => ledger,
+        () => priceMove(rule, watched),
+      );
     case 'quote-gap':
       return quoteGap(rule, watched);
     case 'challenger-gap':
       return challengerGap(rule, watched);
     case 'terminations':
-      return terminations(
-        rule,
-        watched.subject,
-        watched.parts.map(({ pool }) => pool.exits),
+      return unlessSame(rule, watched, exitsOf, () =>
+        terminations(
+          rule,
+          watched.subject,
+          watched.parts.map(({ pool }) => exitsOf(pool)),
+        ),
       );
     case 'stale-feed':
       return staleFeed(rule, watched, nowMs);
@@ -56,13 +85,15 @@ function rulesByTarget(rules: readonly AlertRule[]): (subject: Subject) => Aimed
 
 const stampOf = ({ id, kind, severity }: AlertRule) => ({ ruleId: id, kind, severity });
 
+/** A condition that is clear needs no reading. */
 export function takeReadings(rules: readonly AlertRule[], { watched, market, nowMs }: Standing): Reading[] {
   const rulesFor = rulesByTarget(rules);
   const readings: Reading[] = [];
   for (const each of watched)
     for (const rule of rulesFor(each.subject))
       for (const finding of findingsOf(rule, each, nowMs))
-        readings.push({ ...finding, ...stampOf(rule), subject: each.subject });
+        if (finding.verdict !== 'clear')
+          readings.push({ ...finding, ...stampOf(rule), subject: each.subject });
   for (const rule of rules) {
     if (!rule.enabled || 'scope' in rule) continue;
     const findings =

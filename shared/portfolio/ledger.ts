@@ -89,19 +89,29 @@ function causesAfter(ledger: Ledger, price: VersionedPrice): Causes {
   return causes;
 }
 
-/** Those that a window can still start from: all within it, and the one that stood when it began. */
+/** Of items in order of day, those in the window that ends today, and the one that stood when it began. */
+export function withinWindow<Item>(
+  items: Item[],
+  dayOf: (item: Item) => string,
+  today: string,
+  windowDays: number,
+): Item[] {
+  const start = new Date(Date.parse(today) - windowDays * 86_400_000).toISOString().slice(0, 10);
+  return items.slice(
+    Math.max(
+      items.findLastIndex((item) => dayOf(item) <= start),
+      0,
+    ),
+  );
+}
+
 function closesAfter({ closes, last }: Ledger, marketTime: string): Mark[] {
   if (marketTime <= last.marketTime) return closes;
   const all = [
     ...closes.filter((close) => close.marketTime <= last.marketTime && close.version !== last.version),
     last,
   ];
-  return all.slice(
-    Math.max(
-      all.findLastIndex((close) => daysBetween(close.marketTime, marketTime) >= MAX_WINDOW_DAYS),
-      0,
-    ),
-  );
+  return withinWindow(all, (close) => close.marketTime, marketTime, MAX_WINDOW_DAYS);
 }
 
 /** The ledger with one more price. A price that is no newer than the last changes nothing. */

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { RESOLVED_ALERTS_KEPT } from '../../shared/alerts/board.js';
 import { LONGEST_WAIT_MS, PARTIAL_MONTH_WAIT_MS } from '../../shared/alerts/loading.js';
+import { OTHER_SERIES_GRACE_MS } from '../../shared/alerts/market-rules.js';
 import { HOUR_MS } from '../../shared/alerts/reading.js';
 import { curve, observation } from '../pipeline/fixtures.js';
 import { HOLD_MS, Watch } from './watch.js';
@@ -318,8 +319,10 @@ describe('staleness and the market', () => {
     expect(watch.story).toEqual(['stale-market rates silent firing', 'stale-market rates silent resolved']);
   });
 
-  test('a mortgage rate that stops while the curve goes on is named', () => {
-    expect(observe(withMarket(), ...curve('2020-03-20', 2)).alerts.log).toMatchObject([
+  test('a mortgage rate that stops while the curve goes on is named, once its file has had time to arrive', () => {
+    const watch = observe(withMarket(), ...curve('2020-03-20', 2));
+    expect(watch.story).toEqual([]);
+    expect(watch.wait(OTHER_SERIES_GRACE_MS).alerts.log).toMatchObject([
       { summary: 'The mortgage rate is 18 days behind the Treasury curve.' },
     ]);
   });
