@@ -1,28 +1,42 @@
 import type { FeedBatch } from '../../shared/formats/feed.js';
 import { type Month, monthOfDate } from '../../shared/mortgage/calendar.js';
+import type { LoanEvent } from '../../shared/mortgage/loan.js';
 import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
 import type { MarketSimulator } from '../../shared/simulation/market.js';
 import { DEFAULT_LAST_MONTH } from '../../shared/simulation/specification.js';
 
-const BOARDING_MONTH = DEFAULT_LAST_MONTH;
+const OPENING_MONTH = DEFAULT_LAST_MONTH;
+/** The book has a past, so that there are exits to compare with the model's from the start. */
+const BOARDING_MONTH = OPENING_MONTH - 24;
 const MONTHS_TO_RUN = 240;
 
 /** A simulated servicer and market, a weekday at a time. A month's reports come on the first weekday of the next. */
 export class SimulatedFeed {
   private readonly book: BookSimulator;
   private readonly market: MarketSimulator;
-  private reportedMonth: Month = BOARDING_MONTH;
+  private reportedMonth: Month = OPENING_MONTH;
 
   constructor({ seed, loans, pools }: { seed: number; loans: number; pools: number }) {
-    const months = { boardingMonth: BOARDING_MONTH, lastMonth: BOARDING_MONTH + MONTHS_TO_RUN };
+    const months = {
+      boardingMonth: BOARDING_MONTH,
+      lastVintageMonth: OPENING_MONTH - 6,
+      lastMonth: OPENING_MONTH + MONTHS_TO_RUN,
+    };
     this.book = new BookSimulator({ seed, loans, pools, ...months });
     this.market = marketOf(this.book.spec);
   }
 
-  /** The market's history, and the book as it boards. */
+  /** The market's history, and each loan's first and latest report. */
   opening(): FeedBatch {
-    const observations = this.market.through(BOARDING_MONTH);
-    return { observations, loanEvents: this.book.eventsIn(BOARDING_MONTH), rejections: [] };
+    const [firsts, latest] = [[] as LoanEvent[], new Map<string, LoanEvent>()];
+    for (let month = BOARDING_MONTH; month <= OPENING_MONTH; month++) {
+      for (const event of this.book.eventsIn(month)) {
+        if (event.terms) firsts.push(event);
+        else latest.set(event.loanId, event);
+      }
+    }
+    const loanEvents = firsts.flatMap((first) => [first, latest.get(first.loanId) ?? []].flat());
+    return { observations: this.market.through(OPENING_MONTH), loanEvents, rejections: [] };
   }
 
   /** Null once the last month has been reported. */

@@ -33,7 +33,14 @@ const NOTHING_LEFT = {
 interface Place {
   partition: PricedPartition;
   pool: HeldPool;
+  /** The count of reference changes when the pool was last priced. */
+  pricedAtChange?: number;
 }
+
+const NO_HISTORY = { previousPrice: null, explanation: null };
+
+const saysTheSame = (last: PoolPrice, valuation: PoolValuation): boolean =>
+  JSON.stringify({ ...last, ...NO_HISTORY }) === JSON.stringify({ ...last, ...valuation, ...NO_HISTORY });
 
 /** Keeps a pricing desk in step with the partitions that this pricer owns, and versions what it gives back. No I/O. */
 export class LiveBook {
@@ -45,6 +52,7 @@ export class LiveBook {
   private readonly settings = new Map<string, Partial<PoolSettings>>();
   private market: MarketView | null = null;
   private lineup = '';
+  private referenceChanges = 0;
 
   /** A setting from the topic overrides the same setting in `startingSettings`. */
   constructor(
@@ -105,19 +113,21 @@ export class LiveBook {
         champion.model,
         challengers.map(({ model }) => model),
       );
-    this.lineup = lineup;
     const market = reference.view();
+    if (lineup !== this.lineup || market !== this.market) this.referenceChanges++;
+    this.lineup = lineup;
     if (market && market !== this.market) desk.setMarket((this.market = market));
     for (const [poolId, settings] of reference.settings) {
       if (!this.places.has(poolId) || this.settings.get(poolId) === settings) continue;
       this.settings.set(poolId, settings);
+      this.referenceChanges++;
       desk.setPoolSettings(poolId, { ...this.startingSettings.get(poolId), ...settings });
     }
   }
 
   /** A price for each pool that has changed, at its newest state. */
   async reprice(): Promise<PoolPrice[]> {
-    const owned = new Map(this.places);
+    const [owned, change] = [new Map(this.places), this.referenceChanges];
     const eventTimes = new Map([...this.waiting].map((pool) => [pool, pool.waitingSinceMs]));
     for (const pool of this.waiting) pool.waitingSinceMs = null;
     this.waiting.clear();
@@ -127,9 +137,15 @@ export class LiveBook {
       const place = owned.get(valuation.poolId);
       // The partition may have been taken away, or the pool emptied, while the desk was working.
       if (!place || place !== this.places.get(valuation.poolId)) return [];
-      const price = this.stamp(place, valuation, eventTimes.get(place.pool) ?? null, false);
+      const [last, eventTimeMs] = [place.pool.lastPrice, eventTimes.get(place.pool) ?? null];
+      // The tracker follows a new month or model with states that the desk has already worked out for itself. A second
+      // price would say that nothing moved, and hide the one that says why it did.
+      const isEcho =
+        last && eventTimeMs === null && place.pricedAtChange === change && saysTheSame(last, valuation);
+      const price = isEcho ? last : this.stamp(place, valuation, eventTimeMs, false);
+      place.pricedAtChange = change;
       this.versions.set(valuation, price.version);
-      return price;
+      return isEcho ? [] : price;
     });
     for (const [pool, partition] of this.abandoned) {
       if (pool.isAbandoned && pool.lastPrice) {

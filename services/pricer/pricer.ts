@@ -2,7 +2,7 @@ import { WoodheadError } from '../../shared/errors.js';
 import type { Assignment, Batch } from '../../shared/messaging/bus.js';
 import { partitionOf } from '../../shared/messaging/partitioner.js';
 import type { LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
-import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
+import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
 import type { Reference } from '../../shared/messaging/reference.js';
 import {
   joinGroup,
@@ -12,6 +12,7 @@ import {
   WorkLoop,
 } from '../../shared/messaging/service.js';
 import { RESEND_HEADER, TOPICS } from '../../shared/messaging/topics.js';
+import { AnalysisRounds } from './analysis.js';
 import type { LiveBook } from './book.js';
 import { PricedPartition } from './partition.js';
 
@@ -45,7 +46,6 @@ class Pricer {
   private isOverdue = false;
   /** Kept until the bus has taken them, so that an outage loses none. */
   private unsentPrices: PoolPrice[] = [];
-  private unsentRisks: PoolRisk[] = [];
   private readonly failures = new Map<string, string>();
 
   constructor(
@@ -57,7 +57,10 @@ class Pricer {
     const { log, telemetry } = context;
     this.metrics = metricsOf(context);
     this.pricing = new WorkLoop(() => this.price(), log);
-    this.analysis = new WorkLoop(() => this.analyse(), log);
+    const rounds = new AnalysisRounds(context.records, async () =>
+      this.behind.size > 0 ? null : this.attempt('analysis', () => book.analyse()),
+    );
+    this.analysis = new WorkLoop((signal) => rounds.step(signal), log);
     reference.data.onChange(() => this.pricing.wake());
     telemetry.gauge('pools', 'Pools that this pricer holds.', () => this.book.poolCount);
     telemetry.check('pricing', () => this.failures.get('pricing') ?? null);
@@ -147,7 +150,7 @@ class Pricer {
         return this.book.reprice().finally(stopTimer);
       });
       if (!prices) {
-        // A new challenger changes no price, but has figures of its own.
+        // Analysis stands aside for a backlog, which may have ended without changing any price.
         this.analysis.wake();
         return false;
       }
@@ -160,22 +163,11 @@ class Pricer {
     return true;
   }
 
-  private async analyse(): Promise<boolean> {
-    if (this.unsentRisks.length === 0) {
-      const risks = this.behind.size > 0 ? null : await this.attempt('analysis', () => this.book.analyse());
-      if (!risks) return false;
-      this.unsentRisks = risks;
-    }
-    await this.context.records.publish(TOPICS.poolRisk, this.unsentRisks);
-    this.unsentRisks = [];
-    return true;
-  }
-
   /** A market or model that cannot be priced is reported, and tried again when anything changes. */
   private async attempt<T>(what: string, work: () => Promise<T | null>): Promise<T | null> {
     try {
       const result = await work();
-      if (result) this.failures.delete(what);
+      this.failures.delete(what);
       return result;
     } catch (error) {
       if (!(error instanceof WoodheadError) || error.code === 'unavailable') throw error;

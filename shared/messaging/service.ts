@@ -81,7 +81,7 @@ export class WorkLoop implements Subscription {
 
   /** `step` says whether it found work. One that fails for a passing reason is called again. */
   constructor(
-    private readonly step: () => Promise<boolean>,
+    private readonly step: (stopping: AbortSignal) => Promise<boolean>,
     private readonly log: Logger,
   ) {
     this.done = this.run();
@@ -112,7 +112,7 @@ export class WorkLoop implements Subscription {
       while (!signal.aborted) {
         if (this.isWanted) {
           this.isWanted = false;
-          if (await persist(this.step, { isPassing: isUnavailable, signal, log: this.log }))
+          if (await persist(() => this.step(signal), { isPassing: isUnavailable, signal, log: this.log }))
             this.isWanted = true;
           // An embedded bus answers at once, and steps would otherwise keep timers and sockets from their turn.
           await new Promise(setImmediate);

@@ -74,6 +74,16 @@ test('a running pipeline takes a new champion, a rollback, a confirmed market va
 
   expect((await command('model', 'publish', 'burnout')).champion.name).toBe('burnout');
   await expectPrices(serve, await batchPrices([tape], market, '--model', 'burnout'));
+  const { history } = await (await serve.get('/api/pools/A/history')).json();
+  const moved = history.find(({ modelVersion }) => modelVersion.startsWith('burnout'));
+  expect(history.map(({ price }) => price)).not.toContain(null);
+  expect(Math.abs(moved.price - original[0].price)).toBeGreaterThan(0.01);
+  expect(moved.explanation.model).toBeCloseTo(moved.price - original[0].price, 5);
+  await command('model', 'publish', 'modern', '--challenger');
+  await eventually(async () => {
+    const { challengers } = await (await serve.get('/api/pools/A/risk')).json();
+    expect(challengers.map(({ model }) => model)).toEqual(['modern']);
+  });
   expect((await command('model', 'rollback')).champion.name).toBe('ecml');
   await expectPrices(serve, original);
   expect(await woodhead(['model', 'rollback', '--url', serve.url])).toMatchObject({

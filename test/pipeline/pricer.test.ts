@@ -79,6 +79,17 @@ test('many changes give one price, at the newest state, timed from the oldest ev
   expect(await reprice()).toEqual([]);
 });
 
+test('states that the tracker sends after a change which is already priced give no second price', async () => {
+  const { put, reprice, book } = start();
+  put('A', 'x', 1, 0);
+  const [first] = await reprice();
+  put('A', 'x', 1, 0, { referenceOffset: 1 });
+  expect(await reprice()).toEqual([]);
+  expect(await book.analyse()).toMatchObject([{ priceVersion: first.version }]);
+  put('A', 'x', 2, 0, { referenceOffset: 2 });
+  expect(await reprice()).toMatchObject([{ price: 2 }]);
+});
+
 test('nothing is priced before there is a market', async () => {
   const { put, reprice, reference } = start({ market: [] });
   put('A', 'x', 1, 0);

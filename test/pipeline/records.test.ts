@@ -72,6 +72,13 @@ describe('encoding', () => {
     );
   });
 
+  test("a record that Apache Avro 1.12's Java encoder wrote from the schema file is read", () => {
+    const hex = 'c3015395781d50fa3dda024c0000020e323031392d303100000200000000804f02410000000000000000';
+    expect(events.decode(Buffer.from(hex, 'hex'), 1)).toEqual(
+      reported('L', '2019-01', { currentBalance: 150_000 }, 1000),
+    );
+  });
+
   test('equal states have equal content whatever their versions', () => {
     const content = (more) => contentOf(TOPICS.loanStates.codec.encode({ ...stateUpdate(), ...more }));
     expect(content({ eventOffset: 2 ** 40, eventTimeMs: 1.7e12 })).toEqual(content({}));

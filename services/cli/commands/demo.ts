@@ -18,7 +18,12 @@ export function register(program: Command): void {
     .option('--loans <n>', 'loans in the book', integerArgument(1, 1_000_000), 6000)
     .option('--pools <n>', 'pools that they are split into', integerArgument(1, 10_000), 12)
     .option('--seed <n>', 'seed of the simulation', integerArgument(0, 2 ** 32 - 1), 1)
-    .option('--interval <seconds>', 'time between simulated days', numberArgument(0, 3600), 2)
+    .option(
+      '--interval <seconds>',
+      "pause between one day's prices and the next day's market",
+      numberArgument(0, 3600),
+      2,
+    )
     .option('--ticks <n>', 'stop after this many days', integerArgument(0, 1_000_000))
     .action(async (flags: DemoFlags) => (await import('../pipeline/demo.js')).runDemo(flags));
 }

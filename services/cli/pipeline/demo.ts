@@ -32,7 +32,9 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
   await runtime.own({ close: () => rmSync(dataDir, { recursive: true, force: true }) });
 
   await runtime.serve(async (stop) => {
-    const { url } = await onPortOrAnother(flags.port, (port) => runGateway(runtime, port, { simulated: true }));
+    const { url } = await onPortOrAnother(flags.port, (port) =>
+      runGateway(runtime, port, { simulated: true }),
+    );
     print(`Woodhead is at ${url}\n`);
     note(`Simulating ${counted(flags.loans, 'loan')} in ${counted(flags.pools, 'pool')}. Ctrl-C stops.`);
     const feeder = new Feeder((await runtime.context('feeder')).records);
@@ -42,14 +44,14 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
     await runtime.own({ close: () => stopping.abort() });
 
     for (let tick = 0; ; tick++) {
-      const interval = pause(flags.interval * 1000, stopping.signal);
       await pipeline.settled();
       const prices = (await live.list<PoolPrice>('price')).map(({ value }) => value);
       board.show(prices);
       if (tick === 0) await feeder.accept(simulatedDesk(prices, flags.seed));
       if (tick === flags.ticks) return stop();
       if (tick === 0) runtime.markStarted();
-      await interval;
+      // Counted from the prices, so that on a slow machine the risk figures still get their turn.
+      await pause(flags.interval * 1000, stopping.signal);
       if (stopping.signal.aborted) return;
       const batch = simulation.nextDay();
       if (!batch) return note('The simulation has reached its end. The last prices are still being served.');

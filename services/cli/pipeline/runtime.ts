@@ -118,7 +118,11 @@ export class Runtime {
 
   private async openRecords(): Promise<RecordBus> {
     const { configuration, telemetry } = this;
-    const bus = await this.own(await openBus(configuration, this.log));
+    // An embedded bus has one member in each group, so its comings and goings are no news.
+    const isQuiet = !configuration.kafka && configuration.logLevel === 'info';
+    const bus = await this.own(
+      await openBus(configuration, isQuiet ? this.log.child({}, { level: 'warn' }) : this.log),
+    );
     const url = configuration.schemaRegistryUrl?.reveal();
     const subjectOf = (topic: string) => `${qualifiedName(configuration, topic)}-value`;
     const records = new RecordBus(bus, url ? new SchemaRegistry(url, subjectOf) : null);
