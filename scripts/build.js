@@ -6,10 +6,11 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { buildSync, transformSync } from 'esbuild';
 
 const KERNEL_SOURCE = join('shared', 'valuation', 'kernel', 'assembly');
@@ -41,9 +42,18 @@ function buildTypeScript() {
   }
 }
 
+/** Commands and benchmarks are found by listing their folder, so a file whose source is gone must go too. */
+function removeOrphans() {
+  for (const target of filesIn('dist').filter(
+    (name) => name.endsWith('.js') && !name.startsWith(DASHBOARD_ASSETS),
+  )) {
+    if (!existsSync(relative('dist', target).replace(/\.js$/, '.ts'))) rmSync(target, { force: true });
+  }
+}
+
 async function buildKernel() {
   const sources = filesIn(KERNEL_SOURCE);
-  if (sources.length === 0 || !isStale(KERNEL_BINARY, sources)) return;
+  if (!isStale(KERNEL_BINARY, sources)) return;
   const { default: asc } = await import('assemblyscript/asc');
   const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
   const { error } = await asc.main([join(KERNEL_SOURCE, 'kernel.ts'), '--outFile', KERNEL_BINARY, ...flags], {
@@ -70,7 +80,7 @@ function buildDashboard() {
     entryPoints: ['main.tsx', 'index.html', 'icon.svg'].map((name) => join(DASHBOARD_SOURCE, name)),
     loader: { '.html': 'copy', '.svg': 'copy' },
     outdir: DASHBOARD_ASSETS,
-    target: ['chrome123', 'firefox120', 'safari17.5'],
+    target: ['chrome123', 'firefox124', 'safari17.5'],
     format: 'esm',
     bundle: true,
     minify: true,
@@ -82,6 +92,7 @@ function buildDashboard() {
   write(inputList, Object.keys(metafile.inputs).join('\n'));
 }
 
+removeOrphans();
 buildTypeScript();
 buildDashboard();
 await buildKernel();

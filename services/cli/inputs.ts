@@ -1,6 +1,6 @@
 // What every command that reads loan or market files shares: its flags, the reading, and what it tells a person.
 import { type Command, Option } from 'commander';
-import { WoodheadError } from '../../shared/errors.js';
+import { type Book, collectBook } from '../../shared/formats/book.js';
 import type { FeedBatch } from '../../shared/formats/feed.js';
 import type { Inputs } from '../../shared/formats/inputs.js';
 import {
@@ -12,12 +12,11 @@ import {
 } from '../../shared/formats/options.js';
 import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
 import type { InputSummary } from '../../shared/formats/summary.js';
-import { MarketHistory } from '../../shared/market/history.js';
 import type { Month } from '../../shared/mortgage/calendar.js';
-import type { LoanEvent } from '../../shared/mortgage/loan.js';
-import { addEvent, emptyRecord, type LoanRecord } from '../../shared/mortgage/record.js';
 import { monthArgument } from './arguments.js';
 import { counted, note, Progress, whole } from './output.js';
+
+export { asOfMonthOf, type Book } from '../../shared/formats/book.js';
 
 const REJECTIONS_SHOWN = 5;
 
@@ -27,13 +26,6 @@ export interface InputFlags extends Omit<ReadOptions, 'mapping'> {
   setAside?: string;
   market?: string | string[];
   asOf?: Month;
-}
-
-export interface Book {
-  records: Map<string, LoanRecord>;
-  market: MarketHistory;
-  latestReportMonth: Month | null;
-  summary: InputSummary;
 }
 
 export function addInputOptions(command: Command): Command {
@@ -98,67 +90,12 @@ export async function openInputs(inputPaths: readonly string[], flags: InputFlag
   return { summary, [Symbol.asyncIterator]: batches };
 }
 
-/** A modification changes neither of these, so a change is a correction, or else two loans with one id. */
-function isAnotherLoan({ terms: held }: LoanRecord, { terms }: LoanEvent): boolean {
-  if (!held || !terms) return false;
-  return (
-    terms.originalBalance !== held.value.originalBalance ||
-    terms.firstPaymentMonth !== held.value.firstPaymentMonth
-  );
-}
-
-function notesOnIds(records: Book['records'], clashing: ReadonlySet<string>): string[] {
-  const orphans = [...records.values()].filter(({ terms }) => !terms).map(({ loanId }) => loanId);
-  const some = (ids: readonly string[]) =>
-    `${counted(ids.length, 'loan')} (${ids.slice(0, 3).join(', ')}${ids.length > 3 ? ', ...' : ''})`;
-  return [
-    orphans.length > 0 &&
-      `Left out ${some(orphans)} with reports but no terms. Add the origination file or tape.`,
-    clashing.size > 0 &&
-      `The original balance or first payment differs between rows for ${some([...clashing])}. The later row holds; if they are different loans, give them different ids.`,
-  ].filter((text) => text !== false);
-}
-
-/** Reads INPUT... and `--market` into memory. `add` lets a caller keep the reports in a form of its own. */
-export async function loadBook(
+/** Reads INPUT... and `--market` into memory. */
+export const loadBook = async (
   inputPaths: readonly string[],
   flags: InputFlags,
-  add: (record: LoanRecord, event: LoanEvent) => unknown = addEvent,
-): Promise<Book> {
-  const inputs = await openInputs(inputPaths, flags);
-  const book: Book = {
-    records: new Map(),
-    market: new MarketHistory(),
-    latestReportMonth: null,
-    summary: inputs.summary,
-  };
-  const clashing = new Set<string>();
-  for await (const { loanEvents, observations } of inputs) {
-    for (const observation of observations) book.market.add(observation);
-    for (const event of loanEvents) {
-      let record = book.records.get(event.loanId);
-      if (!record) book.records.set(event.loanId, (record = emptyRecord(event.loanId)));
-      if (isAnotherLoan(record, event)) clashing.add(event.loanId);
-      add(record, event);
-      if (event.report) book.latestReportMonth = Math.max(book.latestReportMonth ?? 0, event.report.month);
-    }
-  }
-  book.summary.notes.push(...notesOnIds(book.records, clashing));
-  return book;
-}
-
-/** `--as-of`, or else the latest reported month, or else the latest month with a mortgage rate and a curve. */
-export function asOfMonthOf(
-  book: Pick<Book, 'market' | 'latestReportMonth'>,
-  asOf: Month | undefined,
-): Month {
-  const month = asOf ?? book.latestReportMonth ?? book.market.latestMonth();
-  if (month !== null) return month;
-  throw new WoodheadError(
-    'market',
-    'No loan has a report, and the market data lacks a mortgage rate or a Treasury curve, so there is no month to stand at. Give --market a folder that has both.',
-  );
-}
+  add?: Parameters<typeof collectBook>[1],
+): Promise<Book> => collectBook(await openInputs(inputPaths, flags), add);
 
 /** What did not get into the result, and why. */
 export function leftOutLines(summary: InputSummary, rejectionsShown: number): string[] {

@@ -1,0 +1,61 @@
+import { type LoanState, LoanTracker } from '../../shared/hazard/loan-state.js';
+import { DEFAULT_MODEL } from '../../shared/hazard/presets.js';
+import { MarketHistory } from '../../shared/market/history.js';
+import type { MarketView } from '../../shared/market/view.js';
+import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
+import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
+import { DEFAULT_LAST_MONTH } from '../../shared/simulation/specification.js';
+
+export const PAPER_LOANS = 446_098;
+export const PAPER_POOLS = 1000;
+
+/** A simulated book of live loans, `scale` times the size of Deng and Quigley's sample, with a market that can tick. */
+export class PaperBook {
+  readonly loanCount: number;
+  readonly poolCount: number;
+  private readonly simulator: BookSimulator;
+  private readonly history: MarketHistory;
+  private readonly days: ReturnType<typeof marketOf>;
+
+  constructor(scale: number, seed = 1) {
+    this.loanCount = Math.round(PAPER_LOANS * scale);
+    this.poolCount = Math.max(Math.round(PAPER_POOLS * scale), 1);
+    this.simulator = new BookSimulator({
+      seed,
+      loans: this.loanCount,
+      pools: this.poolCount,
+      boardingMonth: DEFAULT_LAST_MONTH,
+    });
+    this.days = marketOf(this.simulator.spec);
+    this.history = new MarketHistory(this.days.through(DEFAULT_LAST_MONTH));
+  }
+
+  get market(): MarketView {
+    return this.history.asOf(this.history.latestMonth() ?? DEFAULT_LAST_MONTH);
+  }
+
+  *states(): Generator<LoanState> {
+    const [tracker, { market }] = [new LoanTracker(DEFAULT_MODEL), this];
+    for (const event of this.simulator.events('outcomes')) {
+      const record = emptyRecord(event.loanId);
+      addEvent(record, event);
+      const state = tracker.stateOf(record, market);
+      if (state) yield state;
+    }
+  }
+
+  /** The next weekday's curve, and on Thursdays the mortgage rates. */
+  tick(): MarketView {
+    for (const observation of this.days.nextDay()) this.history.add(observation);
+    return this.market;
+  }
+}
+
+export async function secondsOf(work: () => unknown): Promise<number> {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
+export const median = (values: readonly number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1];

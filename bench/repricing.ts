@@ -1,0 +1,82 @@
+// The whole book after a market tick: on the grid, and loan by loan on one and two threads.
+import type { LoanState } from '../shared/hazard/loan-state.js';
+import type { MarketView } from '../shared/market/view.js';
+import { PricingDesk } from '../shared/valuation/desk.js';
+import type { PoolValuation } from '../shared/valuation/results.js';
+import { KernelPool } from '../shared/workers/kernel-pool.js';
+import { median, PaperBook, secondsOf } from './book/paper-book.js';
+import type { Figure } from './figure.js';
+
+/** Two weeks of curves, two of them with new mortgage rates. */
+const TICKS = 10;
+
+async function withDesk<T>(
+  loans: readonly LoanState[],
+  threads: number,
+  exact: boolean,
+  use: (desk: PricingDesk) => Promise<T>,
+): Promise<T> {
+  const pool = new KernelPool(threads);
+  const desk = new PricingDesk(pool, { exact });
+  for (const state of loans) desk.putLoan(state);
+  return use(desk).finally(() => pool.close());
+}
+
+async function timed(
+  desk: PricingDesk,
+  market: MarketView,
+): Promise<{ seconds: number; pools: PoolValuation[] }> {
+  let pools: PoolValuation[] = [];
+  desk.setMarket(market);
+  return { seconds: await secondsOf(async () => (pools = await desk.reprice())), pools };
+}
+
+/** Only the valuation is timed: the loans are already projected, and with the rates unchanged there is no change to divide. */
+const exactly = (loans: readonly LoanState[], threads: number, market: MarketView) =>
+  withDesk(loans, threads, true, async (desk) => {
+    await timed(desk, market);
+    return timed(desk, market.withRatesShifted(0));
+  });
+
+export async function run({ scale }: { scale: number }): Promise<Figure[]> {
+  const book = new PaperBook(scale);
+  const loans = [...book.states()];
+  const { first, roll, ticks } = await withDesk(loans, 2, false, async (desk) => {
+    const [first, roll] = [await timed(desk, book.market), await timed(desk, book.tick())];
+    const ticks = [];
+    for (let tick = 0; tick < TICKS; tick++) ticks.push(await timed(desk, book.tick()));
+    return { first, roll, ticks };
+  });
+  const exact = await exactly(loans, 2, book.market);
+  const fifth = loans.filter(({ history }) => Number(history.poolId.slice(-4)) % 5 === 1);
+  const [one, two] = [await exactly(fifth, 1, book.market), await exactly(fifth, 2, book.market)];
+
+  const seconds = ticks.map((tick) => tick.seconds);
+  const gaps = ticks[TICKS - 1].pools.map(({ price }, i) =>
+    Math.abs((price ?? 0) - (exact.pools[i].price ?? 0)),
+  );
+  const [speedUp, widest] = [exact.seconds / median(seconds), Math.max(...gaps)];
+  const rootMeanSquare = Math.sqrt(gaps.reduce((sum, gap) => sum + gap * gap, 0) / gaps.length);
+  return [
+    {
+      name: `first price of ${loans.length} loans in ${book.poolCount} pools`,
+      measured: `${first.seconds.toFixed(1)} s`,
+    },
+    { name: 'a new month', measured: `${roll.seconds.toFixed(1)} s` },
+    {
+      name: 'market tick to the whole book, two threads',
+      measured: `median ${median(seconds).toFixed(2)} s, slowest ${Math.max(...seconds).toFixed(2)} s; exact ${exact.seconds.toFixed(1)} s; ${speedUp.toFixed(1)}x`,
+      target: { text: '20x or more', met: speedUp >= 20 },
+    },
+    {
+      name: 'grid against exact',
+      measured: `widest gap ${widest.toFixed(4)}, root mean square ${rootMeanSquare.toFixed(4)}`,
+      target: { text: 'every pool within 0.01', met: widest <= 0.01 },
+    },
+    {
+      name: `two threads against one, exact, ${fifth.length} loans`,
+      measured: `${two.seconds.toFixed(2)} s against ${one.seconds.toFixed(2)} s; ${(one.seconds / two.seconds).toFixed(2)}x`,
+      target: { text: '1.8x or more', met: one.seconds >= 1.8 * two.seconds },
+    },
+  ];
+}

@@ -1,0 +1,56 @@
+// Fitting and backtesting on a book that has been read into memory.
+import { WoodheadError } from './errors.js';
+import { backtest, type Backtest } from './estimation/backtest/backtest.js';
+import { calibrate, type FittedModel } from './estimation/calibrate.js';
+import type { LoanSample } from './estimation/sample.js';
+import {
+  amend,
+  namedSpecification,
+  type Specification,
+  SPECIFICATION_NAMES,
+  type SpecificationChanges,
+  specificationOf,
+} from './estimation/specification.js';
+import { asOfMonthOf, type Book } from './formats/book.js';
+import type { HazardModel } from './hazard/model.js';
+import { lastQuarterEndedBy, type Month } from './mortgage/calendar.js';
+import { historyOf } from './mortgage/history.js';
+
+/** The book's loans as a sample to fit to, through the last quarter that has ended by `asOfMonth` or its last report. */
+export function sampleOf(book: Book, asOfMonth?: Month): LoanSample {
+  const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? asOfMonth);
+  const month = Math.min(asOfMonth ?? latestMonth, latestMonth);
+  const histories = [...book.records.values()].flatMap((record) => historyOf(record, latestMonth) ?? []);
+  return { histories, market: book.market.asOf(month), through: lastQuarterEndedBy(month) };
+}
+
+function specificationFor(model: string | HazardModel): Specification {
+  const specification = typeof model === 'string' ? namedSpecification(model) : specificationOf(model);
+  if (specification) return specification;
+  throw new WoodheadError(
+    'model',
+    `There is no model "${String(model)}". Expected one of ${SPECIFICATION_NAMES.join(', ')}.`,
+  );
+}
+
+/** Fits a named model, or the form of a given one. The result can be priced with, or saved as a model file. */
+export const fitModel = (
+  sample: LoanSample,
+  model: string | HazardModel,
+  changes: SpecificationChanges = {},
+): FittedModel => calibrate(sample, amend(specificationFor(model), changes));
+
+/** Fits each model through `fitThroughMonth` and scores its forecasts of the quarters after. */
+export function backtestModels(
+  sample: LoanSample,
+  models: readonly (string | HazardModel)[],
+  fitThroughMonth: Month,
+): Backtest {
+  const specifications = models.map(specificationFor);
+  return backtest(sample, {
+    fitThrough: lastQuarterEndedBy(fitThroughMonth),
+    specifications,
+    fixed: [],
+    defaultEvent: 'exit',
+  });
+}
