@@ -128,10 +128,17 @@ describe.skipIf(!hasChromium())('the live page', () => {
     const { url, live } = await gatewayWith([priced('A', 101), priced('B', 100), priced('C', 99)]);
     const page = await open(`${url}/#/pools?sort=-price`);
     await page.getByRole('link', { name: 'A', exact: true }).hover();
+    await page.locator('tbody').evaluate((rows) => {
+      window.flashes = new Set();
+      rows.onanimationstart = ({ animationName, target }) =>
+        window.flashes.add(`${target.innerText} ${animationName}`);
+    });
     await live.write([priced('A', 98, { previousPrice: 101 }), priced('B', 102, { previousPrice: 100 })]);
     await eventually(() => pricesOf(page)).toEqual(['A 98.000', 'B 102.000', 'C 99.000']);
-    expect(await page.locator('tbody .flash.down').allInnerTexts()).toEqual(['98.000']);
-    expect(await page.locator('tbody .flash.up').allInnerTexts()).toEqual(['102.000']);
+    await eventually(() => page.evaluate(() => [...window.flashes].sort())).toEqual([
+      '102.000 up',
+      '98.000 down',
+    ]);
     expect((await rowsOf(page, 'Pools')).map((cells) => cells[2])).toEqual(['−3.000', '+2.000', '–']);
     await page.getByRole('heading').hover();
     await eventually(() => namesOf(page, 'Pools')).toEqual(['B', 'C', 'A']);

@@ -58,19 +58,19 @@ const whileLive = (valueOf: (pool: Pool) => number) => (pool: Pool) =>
 
 // prettier-ignore
 export const POOL_COLUMNS: readonly Column<Pool>[] = [
-  { id: 'poolId', title: 'Pool', widthPx: 116, value: (pool) => pool.poolId, link: (pool) => poolLink(pool.poolId),
+  { id: 'poolId', title: 'Pool', widthPx: 100, value: (pool) => pool.poolId, link: (pool) => poolLink(pool.poolId),
     total: (pools) => counted(pools.length, 'pool') },
   averaged({ id: 'price', title: 'Price', unit: 'per 100', widthPx: 72, format: points, emphasis: 'flash',
     help: 'Clean price per 100 of current balance', value: (pool) => pool.price }),
-  averaged({ id: 'lastMove', title: 'Move', unit: 'points', widthPx: 60, format: signedPoints, emphasis: 'sign',
+  averaged({ id: 'lastMove', title: 'Move', unit: 'points', widthPx: 62, format: signedPoints, emphasis: 'sign',
     help: 'The last change in the price', value: lastMoveOf }),
   { id: 'trend', title: 'Trend', widthPx: 64, format: signedPoints, help: `The last ${TREND_LENGTH} prices that this page has seen`,
     value: (pool) => (pool.price === null ? null : pool.price - (pastOf(pool).trend[0] ?? pool.price)),
     show: (pool) => <Trend prices={pastOf(pool).trend} /> },
   { id: 'standardError', title: 'Error', unit: '± points', widthPx: 56, format: points,
     help: 'Monte Carlo standard error', value: (pool) => pool.standardError },
-  summed({ id: 'balance', title: 'Balance', widthPx: 78, format: compact, value: (pool) => pool.balance }),
-  summed({ id: 'marketValue', title: 'Value', widthPx: 78, format: compact, help: 'Price times balance', value: marketValueOf }),
+  summed({ id: 'balance', title: 'Balance', widthPx: 70, format: compact, value: (pool) => pool.balance }),
+  summed({ id: 'marketValue', title: 'Value', widthPx: 70, format: compact, help: 'Price times balance', value: marketValueOf }),
   summed({ id: 'loanCount', title: 'Loans', unit: 'live', widthPx: 64, format: whole, value: (pool) => pool.loanCount }),
   averaged({ id: 'noteRatePercent', title: 'WAC', unit: '%', widthPx: 56, format: points,
     help: 'Note rate, weighted by balance', value: whileLive((pool) => pool.noteRatePercent) }),

@@ -23,6 +23,7 @@ function usePlace() {
 function TopBar() {
   const { section, rest } = usePlace();
   const unseen = [...useDocuments('alert').values()].filter(needsAttention);
+  const pipeline = useWatched(status);
   const isLost = useWatched(connection).state === 'lost';
   const flag = isLost ? '(disconnected) ' : unseen.length > 0 ? `(${unseen.length}) ` : '';
   const title = flag + [rest[2] ?? rest[0], section?.title, 'Woodhead'].filter(Boolean).join(' · ');
@@ -42,7 +43,8 @@ function TopBar() {
         ))}
       </nav>
       <span class="spacer" />
-      {useWatched(status)?.simulated && (
+      {pipeline && <span class="note">Model {pipeline.champion}</span>}
+      {pipeline?.simulated && (
         <Badge tone="warn" title="The demo invents its loans, its books and its market">
           Simulated data
         </Badge>

@@ -96,12 +96,6 @@ export function StatusBar() {
       {pipeline && <Market {...pipeline} />}
       <Reporting />
       {pipeline && <Pipeline {...pipeline} />}
-      <span class="spacer" />
-      {pipeline && (
-        <span>
-          Model <b>{pipeline.champion}</b>
-        </span>
-      )}
     </section>
   );
 }

@@ -1,23 +1,28 @@
 import { useRef } from 'preact/hooks';
 import { type Column, textOf } from './columns.js';
 
+/** As in tokens.css. */
+const FLASH_MS = 600;
+
 /** Read from the text, so that a figure which rounds to zero has no colour. */
 export const signClass = (text: string): string => (text[0] === '+' ? 'gain' : text[0] === '−' ? 'loss' : '');
 
 /** A figure that lights up for a moment when its shown digits move. */
 export function Flash({ value, text }: { value: number | null; text: string }) {
-  const last = useRef({ value, text, move: '' });
+  const last = useRef({ value, text, move: '', atMs: 0 });
   if (text !== last.current.text) {
     const before = last.current.value;
     last.current = {
       value,
       text,
+      atMs: performance.now(),
       move: value === null || before === null ? '' : value > before ? 'up' : 'down',
     };
   }
-  // A new key is a new element, which starts the animation again.
+  // A new key is a new element, which starts the animation. So does a row changing places, hence the time limit.
+  const isRecent = performance.now() - last.current.atMs < FLASH_MS;
   return (
-    <span key={text} class={`flash ${last.current.move}`}>
+    <span key={text} class={`flash ${isRecent ? last.current.move : ''}`}>
       {text}
     </span>
   );

@@ -1,16 +1,17 @@
 // A table that draws only the rows in view, so a tick costs the same for 30 pools or 10,000.
-import type { ComponentChild, RefObject } from 'preact';
-import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { go, linkTo, route } from '../shell/route.js';
+import type { ComponentChild } from 'preact';
+import { useId, useMemo } from 'preact/hooks';
+import { go } from '../shell/route.js';
 import { cellsOf, Heading, Totals } from './cells.js';
 import { type Column, parseSort } from './columns.js';
+import { ROW_PX, usePlaceInGrid, useSteadyOrder } from './grid-place.js';
 import { useSize } from './size.js';
 
 /** As in tables.css. */
-const ROW_PX = 26;
 const HEADING_AND_TOTALS_PX = 68;
 const SPARE_ROWS = 4;
 const COLUMN_PX = 68;
+const NAME = { characterPx: 7.4, paddingPx: 22, mostPx: 300 };
 
 interface GridProps<Row> {
   label: string;
@@ -25,41 +26,12 @@ interface GridProps<Row> {
   empty?: ComponentChild;
 }
 
-/** Live figures would move a row from under a click, so the order stands still while the pointer is on the rows. */
-function useSteadyOrder<Row>(rows: readonly Row[], keyOf: (row: Row) => string, view: string | undefined) {
-  const held = useRef<{ keys: string[]; view: string | undefined } | null>(null);
-  const [, setIsHeld] = useState(false);
-  let steady = rows;
-  if (held.current && held.current.view === view && held.current.keys.length === rows.length) {
-    const byKey = new Map(rows.map((row) => [keyOf(row), row]));
-    const inOrder = held.current.keys.flatMap((key) => byKey.get(key) ?? []);
-    if (inOrder.length === rows.length) steady = inOrder;
-  }
-  const hold = (isHeld: boolean) => {
-    held.current = isHeld ? { keys: steady.map(keyOf), view } : null;
-    setIsHeld(isHeld);
-  };
-  return { rows: steady, hold };
-}
-
-/** Where each kind of grid was left, so that Back returns to the same rows. */
-const lastPlaces = new Map<string, { address: string; topRow: number; activeKey: string | null }>();
-
-function usePlaceInGrid(label: string, frame: RefObject<HTMLElement | null>, sort: string | undefined) {
-  const address = linkTo(route.value.path, route.value.query);
-  const [left] = useState(() =>
-    lastPlaces.get(label)?.address === address ? lastPlaces.get(label) : undefined,
-  );
-  const [topRow, setTopRow] = useState(left?.topRow ?? 0);
-  const [activeKey, setActiveKey] = useState(left?.activeKey ?? null);
-  const isOpen = useRef(false);
-  useLayoutEffect(() => {
-    frame.current?.scrollTo({ top: isOpen.current ? 0 : topRow * ROW_PX });
-    isOpen.current = true;
-  }, [sort]);
-
-  lastPlaces.set(label, { address, topRow, activeKey });
-  return { topRow, setTopRow, activeKey, setActiveKey };
+/** The first column widens to its longest name, since ids often differ only at their ends. */
+function shownColumns<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): Column<Row>[] {
+  const [first, ...rest] = columns.filter((column) => !column.isExportOnly);
+  const longest = rows.reduce((most, row) => Math.max(most, String(first.value(row)).length), 0);
+  const neededPx = Math.min(Math.ceil(NAME.paddingPx + NAME.characterPx * longest), NAME.mostPx);
+  return [{ ...first, widthPx: Math.max(first.widthPx ?? COLUMN_PX, neededPx) }, ...rest];
 }
 
 function stepOf(key: string, pageRows: number): number | undefined {
@@ -89,9 +61,14 @@ function Headings<Row>({ columns, sort = '', onSort }: Omit<GridProps<Row>, 'row
 const Gap = ({ rows }: { rows: number }) =>
   rows > 0 ? <tr class="gap" aria-hidden="true" style={{ height: `${rows * ROW_PX}px` }} /> : null;
 
-export function Grid<Row>(props: GridProps<Row>) {
+export function Grid<Row extends object>(props: GridProps<Row>) {
   const { label, keyOf, linkOf, sort } = props;
-  const columns = props.columns.filter((column) => !column.isExportOnly);
+  // Scrolling draws the grid again, and must not go through every row to do it.
+  const columns = useMemo(() => shownColumns(props.columns, props.rows), [props.columns, props.rows]);
+  const totals = useMemo(() => <Totals columns={columns} rows={props.rows} />, [columns]);
+  const headings = useMemo(() => <Headings {...props} columns={columns} />, [columns, sort]);
+  const drawn = useMemo(() => new WeakMap<Row, ComponentChild>(), [columns]);
+  const cellsFor = (row: Row) => drawn.get(row) ?? drawn.set(row, cellsOf(columns, row, false)).get(row);
   const { rows, hold } = useSteadyOrder(props.rows, keyOf, sort);
   const [frame, { height }] = useSize<HTMLDivElement>();
   const { topRow, setTopRow, activeKey, setActiveKey } = usePlaceInGrid(label, frame, sort);
@@ -148,9 +125,7 @@ export function Grid<Row>(props: GridProps<Row>) {
             <col style={{ width: `${column.widthPx ?? COLUMN_PX}px` }} />
           ))}
         </colgroup>
-        <thead>
-          <Headings {...props} columns={columns} />
-        </thead>
+        <thead>{headings}</thead>
         <tbody onPointerEnter={() => hold(true)} onPointerLeave={() => hold(false)}>
           <Gap rows={first} />
           {inView.map((row, offset) => (
@@ -161,12 +136,12 @@ export function Grid<Row>(props: GridProps<Row>) {
               aria-selected={first + offset === active}
               onClick={(event) => onClick(event, row)}
             >
-              {cellsOf(columns, row, false)}
+              {cellsFor(row)}
             </tr>
           ))}
           <Gap rows={rows.length - first - inView.length} />
         </tbody>
-        <Totals columns={columns} rows={rows} />
+        {totals}
       </table>
       {rows.length === 0 && props.empty}
     </div>

@@ -15,6 +15,7 @@ import { Badge, Empty } from '../../widgets/notices.js';
 import { Panel } from '../../widgets/panel.js';
 import { AlertsOf } from '../alert-table.js';
 import { measured, reportWarning, riskWarning, unpricedWarning } from '../books.js';
+import { BookCapital } from '../capital-panel.js';
 import { Positions } from './positions.js';
 
 type BookView = FunctionComponent<{ book: BookDocument }>;
@@ -77,7 +78,7 @@ const RateRisk: BookView = ({ book: { bookId, risk } }) => {
 const Alerts: BookView = ({ book }) => <AlertsOf scope="book" id={book.bookId} />;
 
 /** The page, in order. Each entry draws one `Panel` or more, whose spans add up to 12 a row. */
-const PANELS: readonly BookView[] = [ProfitHistory, ProfitCauses, Positions, RateRisk, Alerts];
+const PANELS: readonly BookView[] = [ProfitHistory, ProfitCauses, Positions, RateRisk, BookCapital, Alerts];
 
 const Headline: BookView = ({ book }) => (
   <Figures

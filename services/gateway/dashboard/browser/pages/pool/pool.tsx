@@ -9,6 +9,7 @@ import { Age } from '../../widgets/age.js';
 import { Figures } from '../../widgets/figures.js';
 import { Badge, Empty } from '../../widgets/notices.js';
 import { AlertMark, AlertsOf, firingBySubject } from '../alert-table.js';
+import { PoolCapital } from '../capital-panel.js';
 import { lastMoveOf, riskOf } from '../pool-columns.js';
 import { Basis } from './basis-panel.js';
 import { BorrowerPanels } from './borrower-panels.js';
@@ -35,6 +36,7 @@ const PANELS: readonly PoolView[] = [
   HouseShock,
   RiskMeasures,
   Basis,
+  PoolCapital,
 ];
 
 const Overview: PoolView = ({ pool }) => (

@@ -133,9 +133,13 @@ export const Receipt = ({
         },
       ]}
     />
-    {remarksOn(result).map((remark) => (
-      <p class="notice warn">{remark}</p>
-    ))}
+    {remarksOn(result).length > 0 && (
+      <ul class="notice warn">
+        {remarksOn(result).map((remark) => (
+          <li>{remark}</li>
+        ))}
+      </ul>
+    )}
     {result.poolIds.length > 0 && <Prices poolIds={result.poolIds} versionsBefore={versionsBefore} />}
     {result.setAside > 0 && <SetAside {...result} />}
     <Panel title="How the files were read">
