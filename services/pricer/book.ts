@@ -160,12 +160,12 @@ export class LiveBook {
   /** The heavier figures for prices already given. Null when none are due. */
   async analyse(): Promise<PoolRisk[] | null> {
     if (!this.market || !this.desk.hasAnalysisDue) return null;
-    return (await this.desk.analyse()).flatMap(({ valuation, challengers, risk }) => {
+    return (await this.desk.analyse()).flatMap(({ valuation, ...analysis }) => {
       const { poolId, price, standardError, balance, asOf, marketTime, model, modelVersion } = valuation;
       const priceVersion = this.versions.get(valuation);
       if (priceVersion === undefined || !this.places.has(poolId)) return [];
       const priced = { poolId, price, standardError, balance, asOf, marketTime, model, modelVersion };
-      return { ...priced, priceVersion, publishedAtMs: this.now(), challengers, risk };
+      return { ...priced, priceVersion, publishedAtMs: this.now(), ...analysis };
     });
   }
 

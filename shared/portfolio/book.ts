@@ -1,3 +1,4 @@
+import { capitalOfBook } from '../capital/book.js';
 import { rounded } from '../valuation/pool-totals.js';
 import { dv01Of, type Exposure, riskOfBook } from './book-risk.js';
 import { type Mark, previousClose } from './ledger.js';
@@ -41,6 +42,7 @@ function valueLine(position: Position, { pool, entry }: NonNullable<Line['priced
   };
   return {
     ...exposure,
+    capital: analysis?.capital ?? null,
     position,
     price,
     originalFace,
@@ -136,6 +138,7 @@ export function valueBook(bookId: string, lines: readonly Line[]): BookValuation
     profit: totalProfit(priced.map(({ profit }) => profit)),
     dayProfit: totalProfit(priced.map(({ dayProfit }) => dayProfit)),
     risk: riskOfBook(priced),
+    capital: capitalOfBook(priced),
     coverage: coverageOf(priced, lines.length - priced.length),
     positions: valued
       .slice(0, MAX_POSITIONS_LISTED)

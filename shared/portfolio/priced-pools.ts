@@ -1,3 +1,4 @@
+import type { PoolCapital } from '../capital/results.js';
 import type { ChallengerPrice, RiskMeasures } from '../valuation/results.js';
 import { type Ledger, type VersionedPrice, withPrice } from './ledger.js';
 
@@ -10,6 +11,7 @@ export interface Analysis {
   model: string;
   challengers: ChallengerPrice[];
   risk: RiskMeasures;
+  capital: PoolCapital;
 }
 
 export interface PricedPool {

@@ -1,4 +1,5 @@
 // What the monitor says of a book. Amounts are in the currency of the loans, and prices are clean, per 100.
+import type { BookCapital } from '../capital/results.js';
 import type { Explanation } from '../valuation/results.js';
 
 /** A profit by cause. The parts sum to it. Those of `Explanation` are price moves on the face still held. */
@@ -77,6 +78,7 @@ export interface BookTotals {
   profit: Profit;
   dayProfit: Profit;
   risk: BookRisk;
+  capital: BookCapital;
   coverage: PriceCoverage;
 }
 

@@ -1,3 +1,5 @@
+import type { PoolCapital } from '../capital/results.js';
+import { RunningCapital } from '../capital/running.js';
 import { compile } from '../hazard/compiled.js';
 import type { LoanState } from '../hazard/loan-state.js';
 import type { HazardModel } from '../hazard/model.js';
@@ -30,6 +32,7 @@ interface Dossier {
   loans: Map<string, LoanState>;
   changes: LoanChanges;
   projections: Map<HazardModel, PoolProjection>;
+  capital: RunningCapital | null;
 }
 
 type Task = Assignment & { holding: Holding; dossier: Dossier; changes: LoanChanges };
@@ -41,7 +44,68 @@ function subjectOf({ holding, valuation }: Task): RiskSubject {
   return { holding, price: price ?? 0, spreadBp: oasBp ?? 0, isQuoted: false };
 }
 
-/** Follows prices with the challengers' prices and the risk figures. Under load it skips to each pool's newest price. */
+/** Capital is the champion's, so it follows the pool's experience when the price does. */
+const championOutlook = ({ outlook, holding }: Task): Outlook => ({ ...outlook, settings: holding.settings });
+
+/** Counts the changed loans into the sums that are worth keeping, and drops the others. */
+async function applyChanges(task: Task, challengers: readonly HazardModel[]): Promise<void> {
+  const { dossier, changes, outlook } = task;
+  const { loans, projections } = dossier;
+  const isCheaperToRebuild = 2 * changes.size > loans.size;
+  for (const [model, projection] of projections) {
+    const isOtherMonth = projection.outlook.market.asOfMonth !== outlook.market.asOfMonth;
+    if (isCheaperToRebuild || isOtherMonth || !challengers.includes(model)) projections.delete(model);
+  }
+  if (isCheaperToRebuild || !dossier.capital?.holdsFor(championOutlook(task))) dossier.capital = null;
+  const kept = [...projections.values(), dossier.capital].filter((sums) => sums !== null);
+  for (const [loanId, state] of changes) {
+    const before = loans.get(loanId);
+    for (const sums of kept) {
+      if (before) sums.count(before, -1);
+      if (state) sums.count(state, 1);
+    }
+    if (shouldPause()) await pause();
+  }
+  commitChanges(loans, changes);
+}
+
+async function filled<Sums extends Pick<PoolProjection, 'count'>>(
+  sums: Sums,
+  { loans }: Dossier,
+): Promise<Sums> {
+  for (const state of loans.values()) {
+    sums.count(state, 1);
+    if (shouldPause()) await pause();
+  }
+  return sums;
+}
+
+async function capitalOf(task: Task): Promise<PoolCapital> {
+  const { dossier } = task;
+  dossier.capital ??= await filled(new RunningCapital(championOutlook(task)), dossier);
+  return dossier.capital.totals.describe();
+}
+
+/** Brings the pool up to date under each challenger. */
+async function project(
+  { dossier: { loans, projections }, outlook, market, sharedSpreadBp }: Task,
+  challengers: readonly HazardModel[],
+): Promise<Holding[]> {
+  const holdings: Holding[] = [];
+  for (const model of challengers) {
+    const known = projections.get(model);
+    const projection =
+      known ?? new PoolProjection({ ...outlook, model }, mayUseGrid(market.simulators.options));
+    await (known
+      ? projection.moveTo({ ...outlook, model }, loans)
+      : projection.rebuild({ ...outlook, model }, loans));
+    projections.set(model, projection);
+    holdings.push(new Holding(projection, sharedSpreadBp));
+  }
+  return holdings;
+}
+
+/** Follows prices with the challengers' prices, risk and capital. Under load it skips to each pool's newest price. */
 export class Analyst {
   private readonly dossiers = new Map<string, Dossier>();
   private readonly due = new Map<string, Assignment>();
@@ -55,7 +119,7 @@ export class Analyst {
     const { poolId } = assignment.valuation;
     const dossier = this.dossiers.get(poolId);
     if (dossier) for (const [loanId, state] of changes) dossier.changes.set(loanId, state);
-    else this.dossiers.set(poolId, { loans: new Map(), changes, projections: new Map() });
+    else this.dossiers.set(poolId, { loans: new Map(), changes, projections: new Map(), capital: null });
     if (assignment.holding) this.due.set(poolId, assignment);
     else this.due.delete(poolId);
   }
@@ -71,7 +135,12 @@ export class Analyst {
     const { market } = tasks[0];
     try {
       const holdings: Holding[] = [];
-      for (const task of tasks) holdings.push(...(await this.project(task, challengers)));
+      const capitals: PoolCapital[] = [];
+      for (const task of tasks) {
+        await applyChanges(task, challengers);
+        holdings.push(...(await project(task, challengers)));
+        capitals.push(await capitalOf(task));
+      }
       const prices = await priceHoldings(holdings, market, 'background');
       const risks = await measureRisk(tasks.map(subjectOf), market);
       const challengerPrice = (model: HazardModel, at: number): ChallengerPrice => ({
@@ -84,11 +153,13 @@ export class Analyst {
         valuation,
         challengers: challengers.map((model, c) => challengerPrice(model, i * challengers.length + c)),
         risk: risks[i],
+        capital: capitals[i],
       }));
     } catch (error) {
       for (const { dossier, changes } of tasks) {
         commitChanges(dossier.loans, changes);
         dossier.projections.clear();
+        dossier.capital = null;
       }
       throw error;
     }
@@ -103,40 +174,5 @@ export class Analyst {
     for (const { dossier } of tasks) dossier.changes = new Map();
     this.due.clear();
     return tasks;
-  }
-
-  /** Brings the pool up to date under each challenger. */
-  private async project(
-    { dossier, changes, outlook, market, sharedSpreadBp }: Task,
-    challengers: readonly HazardModel[],
-  ): Promise<Holding[]> {
-    const { loans, projections } = dossier;
-    for (const [model, projection] of projections) {
-      const isCheaperToRebuild =
-        2 * changes.size > loans.size || projection.outlook.market.asOfMonth !== outlook.market.asOfMonth;
-      if (isCheaperToRebuild || !challengers.includes(model)) projections.delete(model);
-    }
-    for (const [loanId, state] of changes) {
-      const before = loans.get(loanId);
-      for (const projection of projections.values()) {
-        if (before) projection.count(before, -1);
-        if (state) projection.count(state, 1);
-      }
-      if (shouldPause()) await pause();
-    }
-    commitChanges(loans, changes);
-
-    const holdings: Holding[] = [];
-    for (const model of challengers) {
-      const known = projections.get(model);
-      const projection =
-        known ?? new PoolProjection({ ...outlook, model }, mayUseGrid(market.simulators.options));
-      await (known
-        ? projection.moveTo({ ...outlook, model }, loans)
-        : projection.rebuild({ ...outlook, model }, loans));
-      projections.set(model, projection);
-      holdings.push(new Holding(projection, sharedSpreadBp));
-    }
-    return holdings;
   }
 }

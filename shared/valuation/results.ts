@@ -1,4 +1,5 @@
 // What the pricer says of a pool. Prices are clean, per 100 of current balance.
+import type { PoolCapital } from '../capital/results.js';
 import type { Fallback } from '../hazard/fallbacks.js';
 import type { RateModelName } from '../rates/paths.js';
 import type { Strip } from './settings.js';
@@ -120,4 +121,6 @@ export interface PoolAnalysis {
   valuation: PoolValuation;
   challengers: ChallengerPrice[];
   risk: RiskMeasures;
+  /** Basel IRB, under the champion. */
+  capital: PoolCapital;
 }

@@ -1,0 +1,96 @@
+// Capital outside the stream, by the stream's own assessor and sums.
+import { WoodheadError } from '../errors.js';
+import { compile } from '../hazard/compiled.js';
+import type { LoanState } from '../hazard/loan-state.js';
+import type { HazardModel } from '../hazard/model.js';
+import { DEFAULT_MODEL } from '../hazard/presets.js';
+import type { MarketView } from '../market/view.js';
+import { formatMonth } from '../mortgage/calendar.js';
+import { withExperience } from '../valuation/experience.js';
+import { PoolTotals } from '../valuation/pool-totals.js';
+import { outlookOf } from '../valuation/projection.js';
+import type { Experience } from '../valuation/results.js';
+import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from '../valuation/settings.js';
+import { CapitalAssessor } from './assessor.js';
+import { type CapitalRules, DEFAULT_CAPITAL_RULES, FLOORS } from './basel.js';
+import type { LoanCapital, PoolCapital } from './results.js';
+import { CapitalTotals } from './totals.js';
+
+export interface CapitalRequest {
+  /** `ecml` unless given. Track the loans under the same model: actual against expected comes from their states. */
+  model?: HazardModel;
+  rules?: Partial<CapitalRules>;
+  settings?: Partial<PoolSettings>;
+  /** By pool id, on top of `settings`. */
+  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
+  /** Receives each live loan's figures, pool by pool. */
+  onLoan?: (loan: LoanCapital) => void;
+}
+
+export interface CapitalReport {
+  /** `YYYY-MM`. */
+  asOf: string;
+  modelVersion: string;
+  rules: CapitalRules;
+  /** In order of pool id. `loanCount` is of live loans. */
+  pools: (PoolCapital & { poolId: string; loanCount: number; defaultExperience: Experience })[];
+  total: PoolCapital & { loanCount: number };
+}
+
+function checkedRules(given: Partial<CapitalRules> = {}): CapitalRules {
+  const { accord = DEFAULT_CAPITAL_RULES.accord } = given;
+  const { guarantorRiskWeight = DEFAULT_CAPITAL_RULES.guarantorRiskWeight } = given;
+  if (!Object.hasOwn(FLOORS, accord))
+    throw new WoodheadError(
+      'usage',
+      `The accord is "${accord}". Expected ${Object.keys(FLOORS).join(' or ')}.`,
+    );
+  if (!(guarantorRiskWeight >= 0 && guarantorRiskWeight <= 1.5))
+    throw new WoodheadError(
+      'usage',
+      `The guarantor's risk weight is ${guarantorRiskWeight}. Expected a fraction from 0 to 1.5.`,
+    );
+  return { accord, guarantorRiskWeight };
+}
+
+function byPool(loans: Iterable<LoanState>): [string, LoanState[]][] {
+  const pools = new Map<string, LoanState[]>();
+  for (const state of loans) {
+    const { poolId } = state.history;
+    if (!pools.get(poolId)?.push(state)) pools.set(poolId, [state]);
+  }
+  return [...pools].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** Basel IRB capital for every pool, and for all of them together. */
+export function assessCapital(
+  loans: Iterable<LoanState>,
+  market: MarketView,
+  request: CapitalRequest = {},
+): CapitalReport {
+  const { model = DEFAULT_MODEL, poolSettings, onLoan } = request;
+  const rules = checkedRules(request.rules);
+  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(request.settings ?? {}, 'settings') };
+  const outlook = outlookOf(market, model, defaults);
+  const all = new CapitalTotals();
+
+  const pools = byPool(loans).map(([poolId, states]) => {
+    const record = new PoolTotals(market.asOfMonth);
+    for (const state of states) record.addRecord(state, 1);
+    const own = parseSettings(poolSettings?.get(poolId) ?? {}, `settings of ${poolId}`);
+    const settings = withExperience({ ...defaults, ...own }, record);
+    const [assessor, totals] = [new CapitalAssessor({ ...outlook, settings }, rules), new CapitalTotals()];
+    let loanCount = 0;
+    for (const state of states) {
+      const loan = assessor.assess(state);
+      if (!loan) continue;
+      loanCount++;
+      totals.add(loan);
+      all.add(loan);
+      onLoan?.(loan);
+    }
+    return { poolId, loanCount, ...totals.describe(), defaultExperience: record.experience('default') };
+  });
+  const total = { loanCount: pools.reduce((sum, { loanCount }) => sum + loanCount, 0), ...all.describe() };
+  return { asOf: formatMonth(market.asOfMonth), modelVersion: compile(model).version, rules, pools, total };
+}
