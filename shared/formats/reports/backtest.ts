@@ -145,7 +145,7 @@ export function backtestReport(result: Backtest, source: string): string {
     'The chart by quarter shows the fitted quarters too. The others show only those held out. Points that rest on a handful of loans are listed under Numbers and not drawn.';
   return page(
     'Woodhead backtest',
-    `${source}. Fitted through ${result.fitThrough}, then forecast through ${result.through} with no refit, given the market that followed: ${figure(result.loanQuarters, 0)} held-out loan-quarters. The best log loss is that of ${result.models[0].name}.`,
+    `Input: ${source}. Fitted through ${result.fitThrough}, then forecast through ${result.through} with no refit, given the market that followed: ${figure(result.loanQuarters, 0)} held-out loan-quarters. The best log loss is that of ${result.models[0].name}.`,
     ranking(result),
     section('Prepayment: actual against predicted', cuts, experienceCharts(result, 'prepay')),
     result.logLossOf === 'both' &&

@@ -82,7 +82,7 @@ function svgOf(spec: Chart): Html {
         name: spec.xLabel,
         nameLocation: 'middle',
         nameGap: crowded ? 58 : 30,
-        axisLabel: crowded ? { rotate: 40, interval: spec.categories.length <= 20 ? 0 : 'auto' } : {},
+        axisLabel: { rotate: crowded ? 40 : 0, interval: spec.categories.length <= 20 ? 0 : 'auto' },
       },
       yAxis: { type: 'value', name: spec.yLabel, nameLocation: 'middle', nameGap: 42 },
       series: seriesOptions(spec),
