@@ -89,6 +89,20 @@ describe('a failure', () => {
     expect(await get('/api/pools')).toEqual({ pools: [] });
   });
 
+  test('of the bus to answer leaves the prices and the status readable', async () => {
+    const { get, runtime } = await loneGateway();
+    const { bus } = (await runtime.context('test')).records;
+    await runtime.reference();
+    vi.spyOn(bus, 'endOffsets').mockReturnValue(new Promise(() => {}));
+    expect(await get('/api/status')).toMatchObject({
+      problems: { bus: expect.stringContaining('no answer') },
+      prices: { poolCount: 0 },
+      backlog: null,
+      champion: null,
+    });
+    expect(await get('/api/pools')).toEqual({ pools: [] });
+  });
+
   test('to answer in time is a 503', async () => {
     const { call, live } = await loneGateway({ limits: { answerMs: 50 } });
     vi.spyOn(live, 'list').mockReturnValue(new Promise(() => {}));
