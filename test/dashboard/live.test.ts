@@ -163,6 +163,9 @@ describe.skipIf(!hasChromium())('the live page', () => {
     await page.locator('.status .warned', { hasText: '37% reported for 2024-11' }).waitFor();
     await page.getByRole('link', { name: 'late' }).click();
     await page.getByText('100% reported for 2024-06, 6 months behind the market').first().waitFor();
+    await page.goto(`${url}/#/pools/ended`);
+    await page.getByText('No loan is left').waitFor();
+    expect(await page.getByText('Risk figures follow').count()).toBe(0);
   });
 
   test('a lost connection is shown, and the page catches up on what it missed', async () => {

@@ -64,7 +64,7 @@ describe.skipIf(!hasChromium())('the pages', () => {
       risk.risk.effectiveDuration,
       2,
     );
-    expect(await statusBar(page)).toMatch(/Market 2020-12-15, [\d,]+ days old/);
+    expect(await statusBar(page)).toMatch(/Market 2020-12-15, [\d,]+ days old.*Risk 2020-12-15/s);
     expect((await rowsOf(page, 'Prices by model')).map((cells) => Number(cells[1]))).toEqual(
       [risk, ...risk.challengers].map(({ price }) => shown(price)),
     );

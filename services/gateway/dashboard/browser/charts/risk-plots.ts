@@ -2,7 +2,7 @@
 import { signedWhole } from '../text/numbers.js';
 import type { Plot } from './plot.js';
 
-/** A figure under each shock, with today's among them. */
+/** A figure under each shock, with the unshocked one among them. */
 export function shockPlot(
   shockLabel: string,
   scenarios: readonly { shock: number; value: number }[],
@@ -15,7 +15,7 @@ export function shockPlot(
     x: { label: shockLabel, values: curve.map((point) => point.shock), format: signedWhole },
     y,
     series: [{ label, colour: 0, values: curve.map((point) => point.value) }],
-    marker: { label: 'today', x: 0 },
+    marker: { label: 'no shock', x: 0 },
   };
 }
 

@@ -60,6 +60,19 @@ function Market({ market, simulated }: PipelineStatus) {
   );
 }
 
+function RiskDate() {
+  const pools = useDocuments('price');
+  const dates = [...useDocuments('risk').values()]
+    .filter(({ poolId }) => pools.get(poolId)?.loanCount)
+    .map(({ marketTime }) => marketTime);
+  if (dates.length === 0) return null;
+  return (
+    <span title="Durations, speeds and challengers follow the prices. This is the oldest market behind any of them.">
+      Risk <b>{dates.reduce((oldest, date) => (date < oldest ? date : oldest))}</b>
+    </span>
+  );
+}
+
 function Reporting() {
   const reporting = reportingOf([...useDocuments('price').values()]);
   if (!reporting) return null;
@@ -75,7 +88,7 @@ function Pipeline({ backlog, held }: PipelineStatus) {
   const waiting = sumOf(Object.values(backlog ?? {}), (records) => records);
   return (
     <>
-      {waiting >= NOTABLE_BACKLOG && <span class="warned">{whole(waiting)} records still to process</span>}
+      {waiting >= NOTABLE_BACKLOG && <span class="warned">{whole(waiting)} records queued</span>}
       {held.length > 0 && (
         <a class="warned" href={linkTo(['models'])}>
           {counted(held.length, 'market value')} held back
@@ -94,6 +107,7 @@ export function StatusBar() {
         {words}
       </span>
       {pipeline && <Market {...pipeline} />}
+      <RiskDate />
       <Reporting />
       {pipeline && <Pipeline {...pipeline} />}
     </section>

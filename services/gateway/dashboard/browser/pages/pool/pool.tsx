@@ -39,9 +39,12 @@ const PANELS: readonly PoolView[] = [
   PoolCapital,
 ];
 
+/** A pool with no loan left has a past, but no risk and no borrowers. */
+const PANELS_ONCE_ENDED: readonly PoolView[] = [PricePanels, Experience, Basis];
+
 const Overview: PoolView = ({ pool }) => (
   <div class="panels">
-    {PANELS.map((View) => (
+    {(pool.price === null ? PANELS_ONCE_ENDED : PANELS).map((View) => (
       <View pool={pool} />
     ))}
   </div>

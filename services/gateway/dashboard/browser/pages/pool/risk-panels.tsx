@@ -1,6 +1,7 @@
 // What the pricer works out after a price. The figures say so when the price has since moved on.
 import type { Pool, PoolRisk } from '../../../../api-types.js';
 import { ChartPanel } from '../../charts/chart-panel.js';
+import type { Plot } from '../../charts/plot.js';
 import { shockPlot, tenorPlot } from '../../charts/risk-plots.js';
 import { useDocuments } from '../../live/documents.js';
 import { hundredths, points, signedPoints, tenths, whole } from '../../text/numbers.js';
@@ -65,58 +66,43 @@ export function Challengers({ pool }: { pool: Pool }) {
   );
 }
 
-const priceToday = (figures?: PoolRisk) => ({ label: 'Price', value: figures?.price ?? 0, format: points });
+/** A panel that charts some of a pool's risk figures. */
+const riskChart = (title: string, unit: string, plotOf: (figures: PoolRisk) => Plot) =>
+  function RiskChart({ pool }: { pool: Pool }) {
+    const { figures, note } = useRisk(pool, unit);
+    return (
+      <ChartPanel
+        title={title}
+        note={note}
+        span={4}
+        subject={pool.poolId}
+        waiting={WAITING}
+        plot={figures && plotOf(figures)}
+      />
+    );
+  };
 
-export function RateShock({ pool }: { pool: Pool }) {
-  const { figures, note } = useRisk(pool, 'per 100');
-  const scenarios = figures?.risk.rateScenarios.map(({ shiftBp, price }) => ({
+const priceToday = (price: number | null) => ({ label: 'Price', value: price ?? 0, format: points });
+
+export const RateShock = riskChart('Price against rate shock', 'per 100', (figures) => {
+  const scenarios = figures.risk.rateScenarios.map(({ shiftBp, price }) => ({
     shock: shiftBp,
     value: price,
   }));
-  return (
-    <ChartPanel
-      title="Price against rate shock"
-      note={note}
-      span={4}
-      subject={pool.poolId}
-      waiting={WAITING}
-      plot={scenarios && shockPlot('Shift, bp', scenarios, priceToday(figures))}
-    />
-  );
-}
+  return shockPlot('Shift, bp', scenarios, priceToday(figures.price));
+});
 
-export function HouseShock({ pool }: { pool: Pool }) {
-  const { figures, note } = useRisk(pool, 'per 100');
-  const scenarios = figures?.risk.houseScenarios.map(({ shockPercent, price }) => ({
+export const HouseShock = riskChart('Price against house prices', 'per 100', (figures) => {
+  const scenarios = figures.risk.houseScenarios.map(({ shockPercent, price }) => ({
     shock: shockPercent,
     value: price,
   }));
-  return (
-    <ChartPanel
-      title="Price against house prices"
-      note={note}
-      span={4}
-      subject={pool.poolId}
-      waiting={WAITING}
-      plot={scenarios && shockPlot('Shock, %', scenarios, priceToday(figures))}
-    />
-  );
-}
+  return shockPlot('Shock, %', scenarios, priceToday(figures.price));
+});
 
-export function KeyRates({ pool }: { pool: Pool }) {
-  const { figures, note } = useRisk(pool, 'years');
-  const rates = figures?.risk.keyRateDurations;
-  return (
-    <ChartPanel
-      title="Key-rate durations"
-      note={note}
-      span={4}
-      subject={pool.poolId}
-      waiting={WAITING}
-      plot={rates && tenorPlot(rates, 'Duration', ({ duration }) => duration, { format: points })}
-    />
-  );
-}
+export const KeyRates = riskChart('Key-rate durations', 'years', ({ risk }) =>
+  tenorPlot(risk.keyRateDurations, 'Duration', ({ duration }) => duration, { format: points }),
+);
 
 // prettier-ignore
 export const riskFigures = (risk: PoolRisk['risk']): Figure[] => [
