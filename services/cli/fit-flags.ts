@@ -1,5 +1,5 @@
 // The flags of the commands that fit a model to loans.
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type {
   BaselineName,
   HeterogeneityKind,
@@ -44,6 +44,25 @@ const groupsArgument = (text: string) => (text === 'auto' ? text : integerArgume
 export const riskOption = (flags: string, description: string): Option =>
   new Option(flags, description).choices(['prepay', 'default']);
 
+export function nameArgument(text: string): string {
+  if (text.length === 0 || text.length > 100) throw new InvalidArgumentError('Expected 1 to 100 characters.');
+  return text;
+}
+
+export function addPanelOptions(command: Command): Command {
+  const options = [
+    new Option('--covariates <names>', 'the columns to fit (default: every column of numbers)').argParser(
+      listArgument,
+    ),
+    riskOption('--risk <risk>', 'fit this risk alone, as a complementary log-log regression'),
+    new Option('--period-months <n>', 'the length of a period (default: 3)').argParser(
+      integerArgument(1, 12),
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('Panels:'));
+  return command;
+}
+
 /** Which loans, and up to when. */
 export function addSampleOptions(command: Command): Command {
   return addInputOptions(command)
@@ -60,7 +79,10 @@ export function addSampleOptions(command: Command): Command {
     );
 }
 
-export function addFitOptions(command: Command): Command {
+export const HETEROGENEITY_FLAGS = ['--heterogeneity', '--groups', '--starts'];
+
+/** `except` names flags that the command has no use for. */
+export function addFitOptions(command: Command, except: readonly string[] = []): Command {
   const options = [
     new Option(
       '--baseline <kind>',
@@ -95,6 +117,7 @@ export function addFitOptions(command: Command): Command {
       'whose equation a risk keeps when it is not fitted (default: the model)',
     ),
   ];
-  for (const option of options) command.addOption(option.helpGroup('What to fit:'));
+  for (const option of options)
+    if (!except.includes(option.long ?? '')) command.addOption(option.helpGroup('What to fit:'));
   return addSampleOptions(command);
 }

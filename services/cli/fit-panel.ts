@@ -6,11 +6,9 @@ import type { PanelModel } from '../../shared/estimation/panel-format.js';
 import { calibratePanel, MISSED_COVARIATE } from '../../shared/estimation/panel.js';
 import type { HeterogeneityKind } from '../../shared/estimation/specification.js';
 import { type PanelFile, readPanel } from '../../shared/formats/panel.js';
-import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
-import { emptySummary } from '../../shared/formats/summary.js';
 import type { CalibrateFlags } from './commands/calibrate.js';
 import { calibrationOptionsOf, changesOf } from './fit-inputs.js';
-import { noteInputSummary, readOptionsOf } from './inputs.js';
+import { noteRejections, readOptionsOf } from './inputs.js';
 import { counted, note, type Progress } from './output.js';
 
 /** A panel supplies the covariates, so all that a model's name chooses is the heterogeneity. */
@@ -44,7 +42,7 @@ function refuseFlags(flags: CalibrateFlags, names: readonly (keyof CalibrateFlag
     );
 }
 
-function noteReading(
+export function notePanel(
   path: string,
   { panel, rowCount, repeats, rejections }: PanelFile,
   flags: CalibrateFlags,
@@ -57,11 +55,7 @@ function noteReading(
   if (flags.model === 'burnout' && !panel.columns.includes(MISSED_COVARIATE))
     note(`There is no ${MISSED_COVARIATE} covariate, so burnout is the same as options here.`);
   if (repeats > 0) note(`${counted(repeats, 'row')} repeated another exactly and counted once.`);
-  noteInputSummary({ ...emptySummary(), rows: rowCount, setAside: rejections.length, rejections });
-  if (flags.setAside === undefined) return;
-  const file = new SetAsideFile(flags.setAside);
-  file.write(rejections);
-  file.close();
+  noteRejections(rowCount, rejections, flags);
 }
 
 /** The input, if it is one file or a folder that holds one. */
@@ -79,13 +73,12 @@ function soleFileIn(paths: readonly string[]): string | null {
 }
 
 /** Null if the input is not a panel. */
-export async function fitPanel(
+export async function openPanel(
   inputPaths: readonly string[],
   flags: CalibrateFlags,
-  progress: Progress,
-): Promise<PanelModel | null> {
+): Promise<{ path: string; file: PanelFile } | null> {
   const path = soleFileIn(inputPaths);
-  const { covariates, periodMonths = 3, model = 'options' } = flags;
+  const { covariates, periodMonths = 3 } = flags;
   const file = path && (await readPanel(path, { ...(await readOptionsOf(flags)), covariates, periodMonths }));
   if (!path || !file) {
     refuseFlags(
@@ -100,6 +93,19 @@ export async function fitPanel(
     LOAN_FLAGS,
     `does not apply to ${path}, which is a panel with its own periods, exits, weights and covariates.`,
   );
+  return { path, file };
+}
+
+/** Null if the input is not a panel. */
+export async function fitPanel(
+  inputPaths: readonly string[],
+  flags: CalibrateFlags,
+  progress: Progress,
+): Promise<PanelModel | null> {
+  const opened = await openPanel(inputPaths, flags);
+  if (!opened) return null;
+  const { path, file } = opened;
+  const { covariates, model = 'options' } = flags;
   const heterogeneity = flags.heterogeneity ?? HETEROGENEITY_OF.get(model);
   if (!heterogeneity) {
     const names = [...HETEROGENEITY_OF.keys()].join(', ');
@@ -113,7 +119,7 @@ export async function fitPanel(
       'input',
       `${path} has no age or origination_period column, which ECML and a baseline by age need. Add one, or use --baseline constant.`,
     );
-  noteReading(path, file, flags);
+  notePanel(path, file, flags);
   return calibratePanel(file.panel, {
     ...changesOf(flags),
     name: flags.name ?? model,

@@ -4,7 +4,7 @@ import type { PanelModel } from '../../shared/estimation/panel-format.js';
 import { EXIT_NOUN, exits } from '../../shared/estimation/problems.js';
 import type { FitStatistics } from '../../shared/estimation/statistics.js';
 import { type Risk, RISKS } from '../../shared/hazard/model.js';
-import { type Column, counted, fixed, formatTable, plainText } from './output.js';
+import { type Column, counted, fixed, formatTable, note, plainText } from './output.js';
 
 type Parameter = FitStatistics['parameters'][number];
 
@@ -12,7 +12,7 @@ type Parameter = FitStatistics['parameters'][number];
 const figures = (value: number): string =>
   value !== 0 && Math.abs(value) < 0.001 ? value.toExponential(3) : fixed(value, 4);
 
-function parameterTable(title: string, parameters: readonly Parameter[], prefix: string): string {
+export function parameterTable(title: string, parameters: readonly Parameter[], prefix: string): string {
   const columns: Column<Parameter>[] = [
     { title, cell: ({ name }) => name.slice(prefix.length), left: true },
     { title: 'estimate', cell: ({ value }) => figures(value) },
@@ -65,13 +65,21 @@ function secondStageSections({ heterogeneity, fit }: FittedModel | PanelModel): 
   ];
 }
 
+/** What the sample lacked. */
+export function noteSample({ loansNeverAtRisk, fallbacks }: FittedModel['fit']): void {
+  if (loansNeverAtRisk > 0)
+    note(`Left out ${counted(loansNeverAtRisk, 'loan')} not watched in any quarter of the period.`);
+  if (fallbacks.length > 0) note(`Missing values were filled in by: ${fallbacks.join(', ')}.`);
+}
+
 export function fitSummary(model: FittedModel | PanelModel): string {
   const { fit } = model;
   const events = RISKS.map((risk) => exits(fit.events[risk], risk)).join(', ');
-  const criteria = fit.lookAhead
-    ? 'not comparable with other models'
-    : `AIC ${fixed(fit.aic, 2)}, BIC ${fixed(fit.bic, 2)}`;
-  const robust = fit.covarianceKind === 'robust' ? 'Standard errors are robust to the sample weights.\n' : '';
+  const criteria =
+    fit.aic === null
+      ? 'not comparable with other models'
+      : `AIC ${fixed(fit.aic, 2)}, BIC ${fixed(fit.bic, 2)}`;
+  const robust = fit.covarianceKind === 'robust' ? 'Standard errors are robust (sandwich) estimates.\n' : '';
   return [
     `${plainText(`${model.name}: ${model.description}`)}\n${counted(fit.periods, 'loan-period')} at risk, ${events}.\n`,
     ...RISKS.map((risk) => riskSection(model, risk)),

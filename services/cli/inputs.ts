@@ -1,7 +1,7 @@
 // What every command that reads loan or market files shares: its flags, the reading, and what it tells a person.
 import { type Command, Option } from 'commander';
 import { type Book, collectBook } from '../../shared/formats/book.js';
-import type { FeedBatch } from '../../shared/formats/feed.js';
+import type { FeedBatch, Rejection } from '../../shared/formats/feed.js';
 import type { Inputs } from '../../shared/formats/inputs.js';
 import {
   DATE_ORDERS,
@@ -11,7 +11,7 @@ import {
   type ReadOptions,
 } from '../../shared/formats/options.js';
 import { SetAsideFile } from '../../shared/formats/set-aside-file.js';
-import type { InputSummary } from '../../shared/formats/summary.js';
+import { emptySummary, type InputSummary } from '../../shared/formats/summary.js';
 import type { Month } from '../../shared/mortgage/calendar.js';
 import { monthArgument } from './arguments.js';
 import { counted, note, Progress, whole } from './output.js';
@@ -118,4 +118,13 @@ export function leftOutLines(summary: InputSummary, rejectionsShown: number): st
 export function noteInputSummary(summary: InputSummary): void {
   for (const { path, notes } of summary.files) for (const text of notes) note(`${path}: ${text}`);
   for (const line of leftOutLines(summary, REJECTIONS_SHOWN)) note(line);
+}
+
+/** The same for a table that is read on its own, such as a panel. It also writes `--set-aside`. */
+export function noteRejections(rowCount: number, rejections: Rejection[], flags: InputFlags): void {
+  noteInputSummary({ ...emptySummary(), rows: rowCount, setAside: rejections.length, rejections });
+  if (flags.setAside === undefined) return;
+  const file = new SetAsideFile(flags.setAside);
+  file.write(rejections);
+  file.close();
 }

@@ -7,13 +7,14 @@ export class ResultFile {
   constructor(
     readonly path: string,
     inputPaths: readonly string[],
+    private readonly flag = '--out',
   ) {
     const statsOf = (one: string) => this.attempt(() => statSync(one, { throwIfNoEntry: false }));
     const held = statsOf(path);
     if (held && !held.isFile())
-      throw new WoodheadError('usage', `--out: ${path} is not a file. Name a file.`);
+      throw new WoodheadError('usage', `${flag}: ${path} is not a file. Name a file.`);
     if (held && inputPaths.map(statsOf).some((input) => input?.ino === held.ino && input.dev === held.dev))
-      throw new WoodheadError('usage', `--out: ${path} is one of the inputs. Name another file.`);
+      throw new WoodheadError('usage', `${flag}: ${path} is one of the inputs. Name another file.`);
     this.attempt(() => {
       mkdirSync(dirname(path), { recursive: true });
       accessSync(dirname(path), constants.W_OK);
@@ -33,7 +34,7 @@ export class ResultFile {
     try {
       return action();
     } catch (error) {
-      throw new WoodheadError('usage', `--out: ${this.path} cannot be written: ${messageOf(error)}.`, {
+      throw new WoodheadError('usage', `${this.flag}: ${this.path} cannot be written: ${messageOf(error)}.`, {
         cause: error,
       });
     }

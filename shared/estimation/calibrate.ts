@@ -17,7 +17,13 @@ import { borrow, type Borrowed } from './borrowed.js';
 import { type Design, storedTerm } from './design.js';
 import { type EquationPlan, parameterCountOf } from './equation-fit.js';
 import { bicOf, combine, type FitObserver } from './estimate.js';
-import { assemble, estimateRisks, type HeterogeneityPlan, type RiskModel } from './estimators.js';
+import {
+  assemble,
+  estimateRisks,
+  type Estimator,
+  type HeterogeneityPlan,
+  type RiskModel,
+} from './estimators.js';
 import { exits } from './problems.js';
 import { narrowed, type Ranges, rangesFor } from './ranges.js';
 import { designOf, type LoanSample, type Survey, surveyOf, YEARS_TO_LIQUIDATE } from './sample.js';
@@ -35,6 +41,8 @@ import { checkSurvey, chooseTreatments, type ChosenTreatments } from './treatmen
 export interface CalibrationOptions {
   treatments?: ChosenTreatments;
   onProgress?: FitObserver['progress'];
+  /** Fits the equations in place of maximum likelihood. */
+  estimator?: Estimator;
 }
 
 export type LoanFitStatistics = FitStatistics & {
@@ -50,10 +58,10 @@ export type FittedModel = HazardModel & { fit: LoanFitStatistics };
 
 /** Columns that are not covariates. The brackets keep them apart from any covariate's name. */
 const MISSED_COLUMN = '(W)';
-const borrowedColumn = (risk: Risk) => `(borrowed ${risk})`;
+export const borrowedColumn = (risk: Risk) => `(borrowed ${risk})`;
 
 /** Everything that is settled before the design is built. */
-interface Layout {
+export interface Layout {
   specification: Specification;
   treatments: ByRisk<Treatment>;
   borrowed: ByRisk<Borrowed>;
@@ -91,7 +99,7 @@ function layoutOf(specification: Specification, treatments: ByRisk<Treatment>, s
   return { specification, treatments, borrowed, measurement, covariates };
 }
 
-function columnsOf({
+export function columnsOf({
   specification,
   treatments,
   borrowed,
@@ -125,7 +133,26 @@ function heterogeneityPlan({ specification, covariates, treatments }: Layout): H
   return { kind, missedColumn: MISSED_COLUMN, burnoutCovariates, asPublished };
 }
 
-function estimateLayout(design: Design, layout: Layout, events: ByRisk<number>, observer: FitObserver) {
+/** A borrowed equation, with the intercept that was fitted to `events` exits if there is one. */
+export function borrowedModel(
+  { borrowed }: Layout,
+  risk: Risk,
+  level: number | undefined,
+  events: number,
+): RiskModel {
+  if (level === undefined) return borrowed[risk].model;
+  const { equation } = borrowed[risk].model;
+  const source = `${equation.source}, levelled to ${exits(events, risk)}`;
+  return { equation: { ...equation, intercept: level, source } };
+}
+
+function estimateLayout(
+  design: Design,
+  layout: Layout,
+  events: ByRisk<number>,
+  observer: FitObserver,
+  estimator: Estimator,
+) {
   const { specification, treatments, borrowed } = layout;
   const job = { design, observer, rules: { competing: true, leaveOutUnusable: true } };
   const plans = risksThatAre(treatments, 'fitted').map((risk) => ({
@@ -141,16 +168,13 @@ function estimateLayout(design: Design, layout: Layout, events: ByRisk<number>, 
   for (const plan of plans)
     warnIfThin(plan.risk, events[plan.risk], parameterCountOf(design, plan), observer);
   const heterogeneity = heterogeneityPlan(layout);
-  const fitted = estimateRisks(job, plans, heterogeneity);
+  const fitted = estimator(job, plans, heterogeneity);
   const levelled = estimateRisks(job, levelPlans, { kind: 'none' });
-  const modelOf = (risk: Risk): RiskModel => {
-    const level = levelled.risks[risk]?.equation.intercept;
-    if (level === undefined) return fitted.risks[risk] ?? borrowed[risk].model;
-    const { equation } = borrowed[risk].model;
-    const source = `${equation.source}, levelled to ${exits(events[risk], risk)}`;
-    return { equation: { ...equation, intercept: level, source } };
-  };
-  const risks = forEachRisk(modelOf);
+  const risks = forEachRisk(
+    (risk) =>
+      fitted.risks[risk] ??
+      borrowedModel(layout, risk, levelled.risks[risk]?.equation.intercept, events[risk]),
+  );
   const kind =
     plans.length > 0 || heterogeneity.kind === specification.heterogeneity
       ? heterogeneity.kind
@@ -199,48 +223,63 @@ function covariatesUsed(
   return Object.fromEntries(names.map((name) => [name, declared[name]]));
 }
 
-/** Throws a `FitError` when no model can be fitted. Whatever else was amiss is in `fit.warnings`. */
-export function calibrate(
+/** What the sample holds, and so what can be fitted to it. */
+export function prepare(
   sample: LoanSample,
   wanted: Specification,
-  options: CalibrationOptions = {},
-): FittedModel {
-  const { warnings, observer } = collectWarnings(options.onProgress);
-  const keepsDefault = options.treatments?.default === 'kept';
-  const specification = keepsDefault
-    ? { ...wanted, defaultEvent: wanted.fallback.defaultEvent.kind }
-    : wanted;
+  chosen: ChosenTreatments,
+  observer: FitObserver,
+): { layout: Layout; survey: Survey } {
+  const specification =
+    chosen.default === 'kept' ? { ...wanted, defaultEvent: wanted.fallback.defaultEvent.kind } : wanted;
   if (specification.asPublished) observer.warn(LOOK_AHEAD_WARNING);
   const survey = surveyOf(sample, specification.measurement, specification.defaultEvent);
   checkSurvey(survey, observer);
-  const treatments = chooseTreatments(specification, survey.events, options.treatments ?? {}, observer);
-  const layout = layoutOf(specification, treatments, survey);
-  const design = designOf(sample, layout.measurement, specification.defaultEvent, columnsOf(layout));
-  const { parts, estimate, groupTrials } = estimateLayout(design, layout, survey.events, observer);
+  const treatments = chooseTreatments(specification, survey.events, chosen, observer);
+  return { layout: layoutOf(specification, treatments, survey), survey };
+}
 
+/** The model file of the fitted parts. */
+export function finishedModel<Statistics extends FitStatistics>(
+  { layout, survey }: ReturnType<typeof prepare>,
+  parts: ReturnType<typeof assemble>,
+  statistics: Statistics,
+  observer: FitObserver,
+): FittedModel & { fit: Statistics } {
+  const { specification } = layout;
   const [firstQuarter, lastQuarter] = [survey.firstQuarter, survey.lastQuarter].map(formatQuarter);
   const model: HazardModel = {
     format: 'woodhead-model',
     formatVersion: MODEL_FORMAT_VERSION,
     name: specification.name,
-    description: `Fitted to ${design.loanCount.toLocaleString('en-US')} loans, ${firstQuarter} to ${lastQuarter}.`,
+    description: `Fitted to ${statistics.loans.toLocaleString('en-US')} loans, ${firstQuarter} to ${lastQuarter}.`,
     measurement: layout.measurement,
     covariates: covariatesUsed(layout, parts),
     defaultEvent: defaultEventOf(layout, survey, observer),
     ...parts,
   };
-  const fit: LoanFitStatistics = {
+  const fit = {
     firstQuarter,
     lastQuarter,
     loansNeverAtRisk: survey.loansNeverAtRisk,
     fallbacks: fallbackNames(survey.fallbacks),
     limits: specification.measurement.ranges,
-    ...statisticsOf(design, estimate, {
-      equations: treatments,
-      lookAhead: specification.asPublished,
-      groupTrials,
-      warnings,
-    }),
+    ...statistics,
   };
   return { ...parseModel(model, `The fitted model "${model.name}"`), fit };
+}
+
+/** Throws a `FitError` when no model can be fitted. Whatever else was amiss is in `fit.warnings`. */
+export function calibrate(
+  sample: LoanSample,
+  wanted: Specification,
+  { treatments = {}, estimator = estimateRisks, onProgress }: CalibrationOptions = {},
+): FittedModel {
+  const { warnings, observer } = collectWarnings(onProgress);
+  const { layout, survey } = prepare(sample, wanted, treatments, observer);
+  const { defaultEvent, asPublished: lookAhead } = layout.specification;
+  const design = designOf(sample, layout.measurement, defaultEvent, columnsOf(layout));
+  const { parts, estimate, groupTrials } = estimateLayout(design, layout, survey.events, observer, estimator);
+  const facts = { equations: layout.treatments, lookAhead, groupTrials, warnings };
+  return finishedModel({ layout, survey }, parts, statisticsOf(design, estimate, facts), observer);
 }

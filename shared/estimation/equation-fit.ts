@@ -67,7 +67,10 @@ export function fitEquation(
 }
 
 /** `estimate` is the fit's own, or a later one of the same parameters with heterogeneity. */
-export function equationOf({ plan, knots }: EquationFit, estimate: Estimate): Equation {
+export function equationOf(
+  { plan, knots }: Pick<EquationFit, 'plan' | 'knots'>,
+  estimate: Estimate,
+): Equation {
   const parameter = (name: string) => parameterOf(estimate, `${plan.risk}.${name}`);
   const each = (read: (value: number, standardError: number) => number) =>
     Object.fromEntries(

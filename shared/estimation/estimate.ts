@@ -97,7 +97,10 @@ export function combine(parts: readonly Estimate[]): Estimate {
   };
 }
 
-export function parameterOf(estimate: Estimate, name: string): { value: number; standardError: number } {
+export function parameterOf(
+  estimate: Pick<Estimate, 'names' | 'values' | 'covariance'>,
+  name: string,
+): { value: number; standardError: number } {
   const i = estimate.names.indexOf(name);
   if (i < 0) throw new Error(`No parameter ${name} was estimated`);
   return { value: estimate.values[i], standardError: Math.sqrt(Math.max(estimate.covariance[i][i], 0)) };

@@ -130,6 +130,9 @@ export function estimateRisks(
   };
 }
 
+/** What fits the planned equations, such as `estimateRisks`. */
+export type Estimator = typeof estimateRisks;
+
 const noCorrection = (risk: Risk): ResidualRegression => ({
   power: RESIDUAL_POWERS[risk],
   constant: 0,

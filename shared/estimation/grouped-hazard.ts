@@ -74,7 +74,7 @@ export class GroupedLikelihood implements Likelihood {
 }
 
 /** Finds the first column that earlier ones explain, and names those that do. */
-function rejectCollinear({ names, regression }: Regressors, at: Evaluation): void {
+export function rejectCollinear({ names, regression }: Regressors, at: Evaluation): void {
   const information = informationMatrix(at, [...names.keys()]);
   const pivots = new CholeskyDecomposition(information).lowerTriangularMatrix.diag();
   const aliased = pivots.findIndex((pivot, i) => !(pivot * pivot > 100 * ALIASED * information.get(i, i)));
@@ -92,7 +92,7 @@ const RUNAWAY_STEP = 0.01;
 const movesOf = ({ scalings }: Regressors, step: Float64Array): number[] =>
   scalings.map(({ span }, i) => Math.abs(step[i + 1]) * span);
 
-function rejectSeparation(regressors: Regressors, { step }: Maximum): void {
+export function rejectSeparation(regressors: Regressors, { step }: Maximum): void {
   const { names, regression } = regressors;
   const moves = movesOf(regressors, step);
   const longest = Math.max(...moves);

@@ -5,7 +5,13 @@ import { CONSTANT_BASELINE } from './baseline-terms.js';
 import type { Design } from './design.js';
 import { type EquationPlan, parameterCountOf } from './equation-fit.js';
 import type { FitObserver } from './estimate.js';
-import { assemble, estimateRisks, type HeterogeneityPlan, type RiskModel } from './estimators.js';
+import {
+  assemble,
+  estimateRisks,
+  type Estimator,
+  type HeterogeneityPlan,
+  type RiskModel,
+} from './estimators.js';
 import { DEFAULT_STARTS } from './mass-points.js';
 import { PANEL_MODEL_FORMAT, type PanelModel } from './panel-format.js';
 import { EXIT_NOUN, exits } from './problems.js';
@@ -37,6 +43,7 @@ export interface PanelChoices extends Pick<
   /** Whether a covariate that cannot be estimated is left out with a warning, or stops the fit. */
   leaveOutUnusable?: boolean;
   onProgress?: FitObserver['progress'];
+  estimator?: Estimator;
 }
 
 function rangesOf({ columns, blocks }: Design): PanelModel['ranges'] {
@@ -120,7 +127,7 @@ export function calibratePanel(design: Design, choices: PanelChoices = {}): Pane
 
   const plans = plansFor(design, choices, eventCounts(design), observer);
   const rules = { competing: !choices.risk, leaveOutUnusable: choices.leaveOutUnusable ?? false };
-  const { risks, estimate, shares, groupTrials } = estimateRisks(
+  const { risks, estimate, shares, groupTrials } = (choices.estimator ?? estimateRisks)(
     { design, rules, observer },
     plans,
     heterogeneity,

@@ -39,6 +39,8 @@ export interface PanelOptions extends ReadOptions {
 
 export interface PanelFile {
   panel: Design;
+  /** In the panel's order. */
+  loanIds: string[];
   /** Whether an age or origination column was found. Without one every age is 0. */
   hasAges: boolean;
   rowCount: number;
@@ -185,7 +187,7 @@ async function readLoans(table: Table<Columns>, covariates: readonly string[], p
     for (const { age, values } of periods) builder.addRow(age * periodMonths, values);
     builder.endLoan(periods[periods.length - 1].endedBy, periods[0].weight);
   }
-  return { ...result, panel: builder.build() };
+  return { ...result, panel: builder.build(), loanIds: [...byLoan.keys()] };
 }
 
 /** Null if the file is not a panel: one with columns for the loan, the period, and prepayment or default. */

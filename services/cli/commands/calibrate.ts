@@ -1,9 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Command } from 'commander';
 import type { FittedModel } from '../../../shared/estimation/calibrate.js';
 import type { Risk } from '../../../shared/hazard/model.js';
-import { integerArgument } from '../arguments.js';
-import { addFitOptions, type FitFlags, listArgument, riskOption } from '../fit-flags.js';
-import { counted, note, print, printJson, Progress } from '../output.js';
+import { addFitOptions, addPanelOptions, type FitFlags, nameArgument } from '../fit-flags.js';
+import { note, print, printJson, Progress } from '../output.js';
 import { ResultFile } from '../result-file.js';
 
 export interface CalibrateFlags extends FitFlags {
@@ -15,21 +14,7 @@ export interface CalibrateFlags extends FitFlags {
   periodMonths?: number;
 }
 
-function nameArgument(text: string): string {
-  if (text.length === 0 || text.length > 100) throw new InvalidArgumentError('Expected 1 to 100 characters.');
-  return text;
-}
-
 export function register(program: Command): void {
-  const panelOptions = [
-    new Option('--covariates <names>', 'the columns to fit (default: every column of numbers)').argParser(
-      listArgument,
-    ),
-    riskOption('--risk <risk>', 'fit this risk alone, as a complementary log-log regression'),
-    new Option('--period-months <n>', 'the length of a period (default: 3)').argParser(
-      integerArgument(1, 12),
-    ),
-  ];
   const command = program
     .command('calibrate')
     .description('fit a prepayment and default model to loans, or to a panel with its own covariates')
@@ -45,9 +30,7 @@ export function register(program: Command): void {
       'ECML as in the paper, which looks ahead to how each loan ended; for replication only',
     )
     .option('--json', 'print the model file');
-  addFitOptions(command);
-  for (const option of panelOptions) command.addOption(option.helpGroup('Panels:'));
-  command.action(run);
+  addPanelOptions(addFitOptions(command)).action(run);
 }
 
 async function fitLoans(
@@ -62,10 +45,7 @@ async function fitLoans(
   const specification = amend(loadSpecification(flags.model ?? 'modern'), changes);
   const options = calibrationOptionsOf(flags, progress);
   const model = calibrate(await loadSample(inputPaths, flags), specification, options);
-  const { loansNeverAtRisk, fallbacks } = model.fit;
-  if (loansNeverAtRisk > 0)
-    note(`Left out ${counted(loansNeverAtRisk, 'loan')} not watched in any quarter of the period.`);
-  if (fallbacks.length > 0) note(`Missing values were filled in by: ${fallbacks.join(', ')}.`);
+  (await import('../fit-summary.js')).noteSample(model.fit);
   return model;
 }
 
