@@ -62,7 +62,7 @@ export class Leader {
   }
 
   /** Reads all that there is before it publishes anything, so that nothing it says rests on less than the last leader knew. */
-  async start({ partition, committedOffset, endOffset, signal }: Assignment): Promise<void> {
+  async start({ partition, committedOffset, endOffset, signal, confirm }: Assignment): Promise<void> {
     const { bookkeeper, lookout, context } = this;
     const wake = () => this.wake();
     await this.readToEnd(signal, [
@@ -81,7 +81,7 @@ export class Leader {
     for await (const batch of context.records.bus.read(range)) await this.handle(batch, committedOffset);
     await this.reference.settled();
     signal.throwIfAborted();
-    this.loop = new WorkLoop(() => this.step(), context.log);
+    this.loop = new WorkLoop(() => this.step(confirm), context.log);
     this.loop.done.catch(this.options.onFailure);
     this.wake();
   }
@@ -120,7 +120,7 @@ export class Leader {
     );
   }
 
-  private async step(): Promise<boolean> {
+  private async step(confirm: Assignment['confirm']): Promise<boolean> {
     const { bookkeeper, lookout, lastAtMs } = this;
     await pause(Math.max(this.nextStepAt - performance.now(), 0));
     const reviewEveryMs = () => (this.hasNews || lookout.isWaiting ? REVIEW_MS : IDLE_REVIEW_MS);
@@ -140,6 +140,8 @@ export class Leader {
     this.nextStepAt =
       startedAt +
       Math.min(Math.max(STEP_MS, (performance.now() - startedAt) / MOST_BUSY_SHARE), LONGEST_STEP_MS);
+    // A leader that wakes from a pause may have been replaced, and would repeat what its successor has said.
+    await confirm();
     await this.flush();
     clearTimeout(this.timer);
     const sleepMs = Math.min(reviewEveryMs(), bookkeeper.hasUnsavedLedgers ? SAVE_MS : Infinity);

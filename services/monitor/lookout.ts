@@ -68,7 +68,8 @@ export class Lookout {
       market,
       nowMs,
     });
-    const marketTime = market.newest && [market.newest.mortgageDate, market.newest.curveDate].sort()[1];
+    const rates = this.reference.view()?.rates();
+    const marketTime = rates ? [rates.mortgageDate, rates.curveDate].sort()[1] : null;
     this.board.review(readings, { nowMs, marketTime, calmSinceMs });
   }
 

@@ -55,7 +55,7 @@ async function startLeading(context: ServiceContext, reference: Reference, holdM
   let onFailure: (error: unknown) => void = () => {};
   const failure = new Promise<never>((_resolve, reject) => (onFailure = reject));
   const onAlert = alertReporter(context, () => leader?.lookout.board.firing);
-  context.telemetry.gauge('monitor_leading', '1 in the monitor that keeps the books and alerts.', () =>
+  context.telemetry.gauge('monitor_leading', 'Whether this monitor keeps the books and alerts: 1 or 0.', () =>
     Number(leader !== null),
   );
   reference.data.onChange(() => leader?.wake());

@@ -4,7 +4,7 @@ import type { Alert } from '../../shared/alerts/alert.js';
 import type { Secret } from '../../shared/connection/secret.js';
 import { childController } from '../../shared/connection/waiting.js';
 import { WoodheadError } from '../../shared/errors.js';
-import type { Batch } from '../../shared/messaging/bus.js';
+import type { Assignment, Batch } from '../../shared/messaging/bus.js';
 import { joinGroup, type Service, type ServiceContext } from '../../shared/messaging/service.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 
@@ -80,7 +80,8 @@ async function post(
 
 class Courier {
   readonly stopping = new AbortController();
-  nextOffset = 0;
+  private nextOffset = 0;
+  private confirm: Assignment['confirm'] | undefined;
   private failure: { count: number; retryAtMs: number; error: WoodheadError } | null = null;
   private readonly delivered = new Set<string>();
   private readonly outcomes;
@@ -98,8 +99,8 @@ class Courier {
     for (const outcome of ['delivered', 'failed', 'abandoned']) this.outcomes.inc({ outcome }, 0);
   }
 
-  async resume(committedOffset: number): Promise<number> {
-    [this.nextOffset, this.failure] = [committedOffset, null];
+  async resume({ committedOffset, confirm }: Assignment): Promise<number> {
+    [this.nextOffset, this.failure, this.confirm] = [committedOffset, null, confirm];
     for await (const received of this.context.records.readAll(TOPICS.monitorState))
       for (const { key, value, version } of received.map((each) => each.value))
         if (key === CURSOR_KEY && value === JSON.stringify(this.topicIdentity))
@@ -115,6 +116,7 @@ class Courier {
       .received) {
       const event = eventOf(alert);
       if (offset < this.nextOffset || alert.archived || this.delivered.has(event.id)) continue;
+      await this.confirm?.();
       await this.deliver(event, timestampMs);
       [this.nextOffset, this.failure] = [offset + 1, null];
       await records.publish(TOPICS.monitorState, [
@@ -165,7 +167,7 @@ export async function startWebhook(context: ServiceContext, target: WebhookTarge
   const consumer = await joinGroup(context, {
     group: 'monitor-webhook',
     topic,
-    onAssigned: ({ committedOffset }) => courier.resume(committedOffset),
+    onAssigned: (assignment) => courier.resume(assignment),
     onBatch: (batch) => courier.handle(batch),
   });
   return {

@@ -327,6 +327,13 @@ describe('staleness and the market', () => {
     ]);
   });
 
+  test('an alert is dated where the stream stands, though one series has run on', () => {
+    const watch = observe(withMarket(), observation('mortgage30', '2020-09-03', 4));
+    expect(watch.wait(OTHER_SERIES_GRACE_MS).alerts.log).toMatchObject([
+      { aspect: 'curve', marketTime: '2020-03-02' },
+    ]);
+  });
+
   test('a fat-fingered value fires until it is corrected', () => {
     const watch = observe(withMarket(), observation('mortgage30', '2020-03-05', 40));
     expect(watch.alerts.log).toMatchObject([{ kind: 'held-market-value', severity: 'critical', value: 40 }]);

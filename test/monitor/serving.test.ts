@@ -84,7 +84,9 @@ test('embedded: files make a book, a payoff pays it down, and an alert lives thr
     run('positions', 'Desk'),
     run('alerts', 'set-rule', 'price-move', 'points=-1'),
     run('alerts', 'ack', 'nothing'),
+    run('alerts', 'raise', 'model', 'ecml', 'A refit differs.'),
   ]);
+  await eventually(() => expect(storyOf(receiver, 'notice')).toEqual(['alert.fired']));
   expect(shown.stdout).toMatch(/Paydown[^]*Key-rate DV01/);
   expect(badRule).toMatchObject({ code: 2, stderr: expect.stringContaining('points') });
   expect(badId).toMatchObject({ code: 2, stderr: expect.stringContaining('no alert "nothing"') });
@@ -137,7 +139,7 @@ describe.skipIf(!hasServers())('on Kafka and Redis', () => {
 
     const second = await alone('monitor');
     await eventually(async () => expect(second.output).toContain('monitor-webhook'));
-    const leads = async (monitor) => (await monitor.metrics()).includes('woodhead_monitor_leading 1');
+    const leads = async (monitor) => /^woodhead_monitor_leading 1/m.test(await monitor.metrics());
     const [leader, standby] = await eventually(async () => {
       const leading = await Promise.all([first, second].map(leads));
       expect(leading.filter(Boolean)).toHaveLength(1);

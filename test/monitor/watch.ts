@@ -1,7 +1,6 @@
 // The monitor's logic with no bus, on a clock that is moved by hand, and invented prices to show it.
 import { Bookkeeper } from '../../services/monitor/bookkeeper.js';
 import { Lookout } from '../../services/monitor/lookout.js';
-import { ruleSchema } from '../../shared/alerts/rules.js';
 import { DEFAULT_MODEL } from '../../shared/hazard/presets.js';
 import { ReferenceData } from '../../shared/messaging/reference.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
@@ -48,6 +47,8 @@ export const position = (more = {}) => ({
   ...more,
 });
 
+const throughTopic = ({ codec }, value) => codec.decode(codec.encode(value), 0);
+
 /** Values pass through their topic's encoding, as they would between two leaders. */
 class MemoryOutlet {
   log = [];
@@ -58,8 +59,7 @@ class MemoryOutlet {
   }
 
   put(draft) {
-    const { codec } = this.topic;
-    this.log.push(codec.decode(codec.encode({ ...draft, version: this.log.length + 1 }), 0));
+    this.log.push(throughTopic(this.topic, { ...draft, version: this.log.length + 1 }));
     return this.log.at(-1);
   }
 }
@@ -174,17 +174,17 @@ export class Watch {
   }
 
   hold(more) {
-    return this.send(() => this.keeper.addPosition(position(more)));
+    return this.send(() => this.keeper.addPosition(throughTopic(TOPICS.positions, position(more))));
   }
 
   rule(rule) {
-    return this.send(() =>
-      this.lookout.rules.apply({ id: rule.id, rule: rule.kind ? ruleSchema.parse(rule) : null }),
-    );
+    const change = throughTopic(TOPICS.alertRules, { id: rule.id, rule: rule.kind ? rule : null });
+    return this.send(() => this.lookout.rules.apply(change));
   }
 
   act(action) {
-    return this.send(() => this.lookout.act({ acknowledge: null, raise: null, ...action }, this.nowMs));
+    const sent = throughTopic(TOPICS.alertActions, { acknowledge: null, raise: null, ...action });
+    return this.send(() => this.lookout.act(sent, this.nowMs));
   }
 
   get book() {

@@ -52,7 +52,9 @@ export const ALERT_ACTION: RecordShape<AlertAction, AlertAction> = {
         'The acknowledgement',
       );
     }
-    return { acknowledge, raise: raise && checked(MONITOR_REQUESTS.notice, raise, 'The alert') };
+    // Copied, since the methods of avsc's records would count as unknown keys.
+    const notice = raise && { ...raise, subject: { ...raise.subject } };
+    return { acknowledge, raise: notice && checked(MONITOR_REQUESTS.notice, notice, 'The alert') };
   },
 };
 
