@@ -73,11 +73,15 @@ export class GroupedLikelihood implements Likelihood {
   }
 }
 
+function firstAliased(information: Matrix): number {
+  const pivots = new CholeskyDecomposition(information).lowerTriangularMatrix.diag();
+  return pivots.findIndex((pivot, i) => !(pivot * pivot > 100 * ALIASED * information.get(i, i)));
+}
+
 /** Finds the first column that earlier ones explain, and names those that do. */
 export function rejectCollinear({ names, regression }: Regressors, at: Evaluation): void {
   const information = informationMatrix(at, [...names.keys()]);
-  const pivots = new CholeskyDecomposition(information).lowerTriangularMatrix.diag();
-  const aliased = pivots.findIndex((pivot, i) => !(pivot * pivot > 100 * ALIASED * information.get(i, i)));
+  const aliased = firstAliased(information);
   if (aliased < 1) return;
   const earlier = new CholeskyDecomposition(information.subMatrix(0, aliased - 1, 0, aliased - 1));
   const loadings = earlier.solve(Matrix.columnVector(information.getColumn(aliased).slice(0, aliased)));
@@ -117,7 +121,9 @@ function startOf(regressors: Regressors, likelihood: Likelihood): { start: Float
     const options = { maxIterations: 10, tolerance: () => PILOT_STRIDE };
     const pilot = maximize(new GroupedLikelihood(regressors, blocks), regressors.start(sample), options);
     const first = pilot.converged && likelihood.evaluate(pilot.point);
-    if (first && first.value > 2 * pilot.value) return { start: pilot.point, first };
+    // A pilot that ran off under separation leaves an information that would be mistaken for collinearity.
+    if (first && first.value > 2 * pilot.value && firstAliased(informationMatrix(first, pilot.free)) < 0)
+      return { start: pilot.point, first };
   }
   const start = regressors.start(design.blocks);
   return { start, first: likelihood.evaluate(start) };
