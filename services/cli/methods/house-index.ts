@@ -1,0 +1,101 @@
+import { basename } from 'node:path';
+import { WoodheadError } from '../../../shared/errors.js';
+import {
+  fitHouseIndex,
+  type HouseIndex,
+  type HouseIndexOptions,
+  type HouseSale,
+  type IndexPoint,
+} from '../../../shared/estimation/repeat-sales/house-index.js';
+import { varianceText } from '../../../shared/estimation/repeat-sales/variance.js';
+import { houseIndexText, readSales } from '../../../shared/formats/sales.js';
+import type { HazardModel } from '../../../shared/hazard/model.js';
+import { type InputFlags, noteRejections, readOptionsOf } from '../inputs.js';
+import { type Column, counted, fixed, formatTable, note, print, printJson, whole } from '../output.js';
+import { modelFrom } from '../pricing-options.js';
+import { jsonText, noteWarnings, Results } from './results.js';
+
+export interface HouseIndexFlags extends InputFlags, Omit<HouseIndexOptions, 'minimumMonths'> {
+  minMonths?: number;
+  state?: string;
+  out?: string;
+  model?: string;
+  modelOut?: string;
+  report?: string;
+  json?: boolean;
+}
+
+async function loadSales(paths: readonly string[], flags: HouseIndexFlags): Promise<HouseSale[]> {
+  const files = [];
+  for (const path of paths) files.push(await readSales(path, await readOptionsOf(flags)));
+  const [sales, rejections] = [files.flatMap((file) => file.sales), files.flatMap((file) => file.rejections)];
+  noteRejections(sales.length + rejections.length, rejections, flags);
+  if (sales.length === 0) throw new WoodheadError('input', `There is no usable sale in ${paths.join(', ')}.`);
+  for (const sale of sales) sale.state ??= flags.state;
+  const { asOf = Infinity } = flags;
+  return sales.filter(({ month }) => month <= asOf);
+}
+
+function indexText({ sales, regions, houseVariance }: HouseIndex): string {
+  const columns: Column<IndexPoint & { region: string }>[] = [
+    { title: 'region', cell: ({ region }) => region, left: true },
+    { title: 'period', cell: ({ period }) => period, left: true },
+    { title: 'index', cell: ({ index }) => fixed(index, 2) },
+    { title: 'std. error, %', cell: ({ standardError }) => fixed(standardError && 100 * standardError, 2) },
+    { title: 'pairs', cell: ({ pairs }) => whole(pairs) },
+  ];
+  const rows = regions.flatMap(({ region, points }) => points.map((point) => ({ region, ...point })));
+  const pairs = regions.reduce((sum, region) => sum + region.pairs, 0);
+  const variance = houseVariance
+    ? `A house's variance about the index after k quarters is A + B k + C k^2: ${varianceText(houseVariance)}.\n`
+    : '';
+  return `${formatTable(columns, rows)}\n${counted(pairs, 'pair')} from ${counted(sales, 'sale')}.\n${variance}`;
+}
+
+function withVariance(model: HazardModel, { houseVariance, warnings }: HouseIndex): HazardModel {
+  if (!houseVariance)
+    throw new WoodheadError('model', `--model-out: ${warnings.find((text) => text.includes('put option'))}`);
+  return {
+    ...model,
+    description: `${model.description} The house price variance is from a repeat-sales index.`,
+    measurement: { ...model.measurement, houseVariance },
+  };
+}
+
+function checkFlags({ model, modelOut, weighting }: HouseIndexFlags): void {
+  if (model !== undefined && modelOut === undefined)
+    throw new WoodheadError(
+      'usage',
+      '--model names the model that --model-out copies. Give --model-out too.',
+    );
+  if (modelOut !== undefined && weighting === 'none')
+    throw new WoodheadError(
+      'usage',
+      '--weighting none fits no variance, so --model-out has nothing to write.',
+    );
+}
+
+export async function runHouseIndex(paths: string[], flags: HouseIndexFlags): Promise<void> {
+  checkFlags(flags);
+  const results = new Results(
+    { '--out': flags.out, '--model-out': flags.modelOut, '--report': flags.report },
+    [paths],
+  );
+  const model = await modelFrom(flags);
+  const result = fitHouseIndex(await loadSales(paths, flags), { ...flags, minimumMonths: flags.minMonths });
+  if (flags.json) printJson(result);
+  else print(indexText(result));
+  noteWarnings(result.warnings);
+  await results.write('--out', () => houseIndexText(result));
+  if (flags.out !== undefined)
+    note(
+      `Give it to --market in place of any other index of ${result.regions.map(({ region }) => region).join(', ')}: levels on two bases cannot be mixed.`,
+    );
+  await results.write('--report', async () =>
+    (await import('../../../shared/formats/reports/house-index.js')).houseIndexReport(
+      result,
+      paths.map((path) => basename(path)).join(', '),
+    ),
+  );
+  await results.write('--model-out', () => jsonText(withVariance(model, result)));
+}
