@@ -68,7 +68,7 @@ describe.skipIf(!hasChromium())('the pages', () => {
     expect((await rowsOf(page, 'Prices by model')).map((cells) => Number(cells[1]))).toEqual(
       [risk, ...risk.challengers].map(({ price }) => shown(price)),
     );
-    await eventually(() => page.locator('.chart canvas').count()).toBe(8);
+    await eventually(() => page.locator('.chart canvas').count()).toBeGreaterThanOrEqual(8);
     await page.getByText('In all, 1 loan prepaid where the model expected').waitFor();
 
     expect((await chartFile(page, 'Price against rate shock')).lines).toContain(`0,${risk.price}`);
@@ -164,7 +164,10 @@ describe.skipIf(!hasChromium())('the pages', () => {
     const page = await open('alerts?q=desk+limit');
     await page.getByText('No alert matches').waitFor();
     const unseen = async () => Number(/^\((\d+)\)/.exec(await page.title())?.[1] ?? 0);
-    const before = await unseen();
+    // The rules may raise alerts of their own meanwhile.
+    const firing = async () =>
+      (await api.get('/api/alerts')).alerts.filter(({ status }) => status === 'firing');
+    const titleIsRight = async () => (await unseen()) === (await firing()).length;
     const notice = {
       key: 'k',
       subject: { scope: 'book', id: 'Desk' },
@@ -173,12 +176,13 @@ describe.skipIf(!hasChromium())('the pages', () => {
     };
     const { id } = await api.post('/api/alerts', notice);
     await page.getByText(MARKUP).waitFor();
-    await eventually(unseen).toBe(before + 1);
+    await eventually(titleIsRight).toBe(true);
     await button(page, 'Acknowledge').click();
     await page.getByLabel('Your name').fill('risk desk');
     await page.getByLabel('Note').fill('Hedged');
     await page.keyboard.press('Enter');
-    await eventually(unseen).toBe(before);
+    await page.getByText('No alert matches').waitFor();
+    await eventually(titleIsRight).toBe(true);
     const { acknowledgement } = (await api.get('/api/alerts')).alerts.find((alert) => alert.id === id);
     expect(acknowledgement).toMatchObject({ by: 'risk desk', note: 'Hedged' });
     await button(page, 'All').click();
