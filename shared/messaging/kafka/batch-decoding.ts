@@ -8,6 +8,15 @@ import { decompress } from './decompression.js';
 const ATTRIBUTES = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 };
 /** Decoding stops after this much, and the rest is fetched again, so compression cannot multiply memory. */
 const ENOUGH_BYTES = 2_000_000;
+/** Likewise within a batch, for its records and their headers: seven bytes on the wire are hundreds in memory. */
+const ENOUGH_ITEMS = 100_000;
+
+interface Decoded {
+  records: BusRecord[];
+  bytes: number;
+  /** Where to resume, if the batch was not read to its end. */
+  resumeOffset?: number;
+}
 
 export interface AbortedTransaction {
   producerId: number;
@@ -27,8 +36,9 @@ export function decodeBatches(
   for (const batch of wholeBatches(bytes)) {
     const lastOffset = readInt64(batch, BATCH.baseOffset) + batch.readInt32BE(BATCH.lastOffsetDelta);
     if (!isAborted(batch, lastOffset) && lastOffset >= fromOffset) {
-      const decoded = decodeOrWrap(batch, lastOffset);
-      for (const record of decoded.records) if (record.offset >= fromOffset) records.push(record);
+      const decoded = decodeOrWrap(batch, fromOffset, lastOffset);
+      for (const record of decoded.records) records.push(record);
+      if (decoded.resumeOffset !== undefined) return { records, nextOffset: decoded.resumeOffset };
       decodedBytes += decoded.bytes;
     }
     nextOffset = Math.max(nextOffset, lastOffset + 1);
@@ -64,7 +74,7 @@ function abortFilter(transactions: readonly AbortedTransaction[]) {
 }
 
 /** A batch that cannot be read is delivered whole as one record, to be set aside like any other garbage. */
-function decodeOrWrap(batch: Buffer, lastOffset: number): { records: BusRecord[]; bytes: number } {
+function decodeOrWrap(batch: Buffer, fromOffset: number, lastOffset: number): Decoded {
   try {
     const count = batch.readInt32BE(BATCH.count);
     if (count === 0) return { records: [], bytes: 0 };
@@ -72,7 +82,7 @@ function decodeOrWrap(batch: Buffer, lastOffset: number): { records: BusRecord[]
       batch.readInt16BE(BATCH.attributes) & ATTRIBUTES.codec,
       batch.subarray(BATCH.records),
     );
-    return { records: decodeRecords(batch, new Cursor(body), count), bytes: body.length };
+    return { ...decodeRecords(batch, new Cursor(body), count, fromOffset), bytes: body.length };
   } catch (error) {
     const headers = { [UNREADABLE_HEADER]: Buffer.from(messageOf(error)) };
     const timestampMs = readInt64(batch, BATCH.maxTimestamp);
@@ -83,12 +93,17 @@ function decodeOrWrap(batch: Buffer, lastOffset: number): { records: BusRecord[]
   }
 }
 
-function decodeRecords(batch: Buffer, cursor: Cursor, count: number): BusRecord[] {
+function decodeRecords(
+  batch: Buffer,
+  cursor: Cursor,
+  count: number,
+  fromOffset: number,
+): Omit<Decoded, 'bytes'> {
   const baseOffset = readInt64(batch, BATCH.baseOffset);
   const isBrokerTime = batch.readInt16BE(BATCH.attributes) & ATTRIBUTES.logAppendTime;
   const baseTimestamp = readInt64(batch, isBrokerTime ? BATCH.maxTimestamp : BATCH.baseTimestamp);
   const records: BusRecord[] = [];
-  while (records.length < count) {
+  for (let unread = count, items = 0; unread > 0; unread--) {
     cursor.varint(); // The record's length.
     cursor.varint(); // Its attributes, one unused byte.
     const timestampDelta = cursor.varint();
@@ -96,11 +111,14 @@ function decodeRecords(batch: Buffer, cursor: Cursor, count: number): BusRecord[
     const key = cursor.bytes();
     const value = cursor.bytes();
     const headers: Record<string, Buffer> = {};
-    for (let left = cursor.varint(); left > 0; left--) {
+    const headerCount = cursor.varint();
+    if (headerCount > ENOUGH_ITEMS) throw new RangeError(`a record in it has ${headerCount} headers`);
+    for (let left = headerCount; left > 0; left--) {
       const name = cursor.bytes()?.toString() ?? '';
       const text = cursor.bytes() ?? Buffer.alloc(0);
       if (name !== '__proto__') headers[name] = text;
     }
+    if (offset < fromOffset) continue;
     records.push({
       offset,
       key,
@@ -108,8 +126,10 @@ function decodeRecords(batch: Buffer, cursor: Cursor, count: number): BusRecord[
       headers,
       timestampMs: baseTimestamp + (isBrokerTime ? 0 : timestampDelta),
     });
+    items += 1 + Math.max(headerCount, 0);
+    if (items >= ENOUGH_ITEMS && unread > 1) return { records, resumeOffset: offset + 1 };
   }
-  return records;
+  return { records };
 }
 
 const readInt64 = (bytes: Buffer, at: number) => bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);

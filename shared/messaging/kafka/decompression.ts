@@ -67,7 +67,38 @@ function fromLz4(bytes: Buffer): Buffer {
   return output.subarray(0, size);
 }
 
+const ZSTD = { magic: 0xfd2fb528, singleSegment: 0x20, checksum: 0x04, repeatedByteBlock: 1 };
+/** That of the highest compression level. */
+const MAX_ZSTD_WINDOW_BYTES = 2 ** 27;
+const MAX_ZSTD_MOVED_BYTES = 2 ** 33;
+
+/**
+ * The library allocates whatever window a frame asks for, and moves all of it after each block. So the frames are
+ * walked first, as laid out in RFC 8878, section 3.1.1.
+ */
+function checkZstdCost(bytes: Buffer): void {
+  for (let at = 0, movedBytes = 0; at < bytes.length;) {
+    if (bytes.readUInt32LE(at) !== ZSTD.magic) throw new RangeError('it is not in ZSTD frames');
+    const [flags, descriptor] = [bytes[at + 4], bytes[at + 5]];
+    const isSingleSegment = flags & ZSTD.singleSegment;
+    const sizeBytes = [isSingleSegment ? 1 : 0, 2, 4, 8][flags >> 6];
+    at += (isSingleSegment ? 5 : 6) + [0, 1, 2, 4][flags & 3];
+    const windowBytes = isSingleSegment
+      ? bytes.readUIntLE(at, Math.min(sizeBytes, 6))
+      : 2 ** (10 + (descriptor >> 3)) * (1 + (descriptor & 7) / 8);
+    at += sizeBytes;
+    for (let header = 0; !(header & 1); movedBytes += windowBytes) {
+      header = bytes.readUIntLE(at, 3);
+      at += 3 + (((header >> 1) & 3) === ZSTD.repeatedByteBlock ? 1 : header >> 3);
+    }
+    if (windowBytes > MAX_ZSTD_WINDOW_BYTES || movedBytes > MAX_ZSTD_MOVED_BYTES)
+      throw new RangeError(`its ZSTD window of ${windowBytes} bytes is too large`);
+    if (flags & ZSTD.checksum) at += 4;
+  }
+}
+
 function fromZstd(bytes: Buffer): Buffer {
+  checkZstdCost(bytes);
   const blocks: Uint8Array[] = [];
   let size = 0;
   const stream = new ZstdDecompress((block) => {
