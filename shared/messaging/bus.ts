@@ -84,6 +84,11 @@ export interface Assignment {
   endOffset: number;
   /** Aborted when the partition is taken away or the consumer stops. Pass it to `read`. */
   signal: AbortSignal;
+  /**
+   * Resolves if no other member can yet have been given the partition, so that the next owner will know all that
+   * this one read before the call. Otherwise throws WoodheadError('unavailable'). It seldom needs the network.
+   */
+  confirm(): Promise<void>;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { WoodheadError } from '../errors.js';
 import type { AdapterLog, ConsumeOptions, Subscription } from './bus.js';
 import type { LogServer, Membership, Share } from './log-server.js';
 import { childController, isUnavailable, persist } from '../connection/waiting.js';
@@ -19,6 +20,8 @@ export class Consumer implements Subscription {
   private readonly held = new Map<number, AbortController>();
   /** The next offset of each partition whose `onAssigned` has finished. */
   private readonly positions = new Map<number, number>();
+  /** The newest share that `held` has been checked against. */
+  private adopted: Share | null = null;
 
   constructor(
     private readonly source: Source,
@@ -71,10 +74,11 @@ export class Consumer implements Subscription {
         share.isUnbroken && share.partitions.includes(partition) && this.positions.has(partition);
       if (!isKept) await this.revoke(partition);
     }
+    this.adopted = share;
     const committed = await this.retrying(() => server.committedOffsets(group, topic), turn);
     log?.info({ group, partitions: share.partitions }, 'Joined the consumer group');
     for (const partition of share.partitions) {
-      // A committed offset beyond ours means that another member worked on it between two quick rebalances.
+      // A committed offset beyond ours means that another member has worked on it.
       if (committed[partition] > (this.positions.get(partition) ?? Infinity)) await this.revoke(partition);
       const position = this.positions.get(partition);
       if (position === undefined) await this.assign(partition, committed[partition], turn);
@@ -93,7 +97,14 @@ export class Consumer implements Subscription {
     const cutShort = () => holding.abort();
     turn.addEventListener('abort', cutShort);
     try {
-      const assignment = { partition, committedOffset, endOffset, signal: holding.signal };
+      const { signal } = holding;
+      const assignment = {
+        partition,
+        committedOffset,
+        endOffset,
+        signal,
+        confirm: () => this.confirm(signal),
+      };
       const resumeAt = await this.retrying(() => this.options.onAssigned?.(assignment), turn);
       holding.signal.throwIfAborted();
       this.positions.set(partition, committedOffset);
@@ -101,6 +112,12 @@ export class Consumer implements Subscription {
     } finally {
       turn.removeEventListener('abort', cutShort);
     }
+  }
+
+  private async confirm(holding: AbortSignal): Promise<void> {
+    const isHeld = () => !holding.aborted && this.adopted?.ended.aborted === false;
+    if (isHeld()) await this.membership.confirm();
+    if (!isHeld()) throw new WoodheadError('unavailable', `The group ${this.source.group} is rebalancing.`);
   }
 
   private async deliver(turn: AbortSignal): Promise<void> {

@@ -28,7 +28,7 @@ export interface LogReader {
 /** One member's share of a topic, from one rebalance to the next. */
 export interface Share {
   partitions: number[];
-  /** False when the group dropped this member meanwhile, so that nothing it held can be trusted. */
+  /** False when the group dropped this member or rebalanced without it, so that nothing it held can be trusted. */
   isUnbroken: boolean;
   /** Aborted when the member must join again. */
   ended: AbortSignal;

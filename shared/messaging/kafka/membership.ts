@@ -44,7 +44,7 @@ export class KafkaMembership implements Membership {
     await this.saveOffsets();
     this.heartbeats.abort();
     this.uncommitted.clear();
-    const formerId = this.member.memberId;
+    const former = { ...this.member };
     const joining = childController(stopped);
     stopped.throwIfAborted();
     joining.signal.addEventListener('abort', () => stopped.aborted && this.links.interrupt());
@@ -59,7 +59,10 @@ export class KafkaMembership implements Membership {
       this.share = new AbortController();
       this.heartbeats = new AbortController();
       void this.keepBeating(this.heartbeats.signal);
-      return { partitions, isUnbroken: this.member.memberId === formerId, ended: this.share.signal };
+      // In a generation that this member missed, its partitions may have been another's.
+      const { memberId, groupGenerationId } = this.member;
+      const isUnbroken = memberId === former.memberId && groupGenerationId <= former.groupGenerationId + 1;
+      return { partitions, isUnbroken, ended: this.share.signal };
     } finally {
       joining.abort();
     }
