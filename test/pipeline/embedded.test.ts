@@ -3,9 +3,15 @@ import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder, woodhead, woodheadJson } from '../support/cli.js';
-import { eventually, expectPrices, startServe, TAPE_HEADER, tapeRows, writeFiles } from './serving.js';
-
-const FEW_PATHS = ['--paths', '32'];
+import {
+  eventually,
+  expectPrices,
+  FEW_PATHS,
+  startServe,
+  TAPE_HEADER,
+  tapeRows,
+  writeFiles,
+} from './serving.js';
 
 const batchPrices = async (inputs, market, ...flags) =>
   (await woodheadJson(['price', ...inputs, '--market', market, ...FEW_PATHS, ...flags])).pools;

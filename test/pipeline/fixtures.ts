@@ -2,9 +2,10 @@
 import { MarketHistory } from '../../shared/market/history.js';
 import { partitionOf } from '../../shared/messaging/partitioner.js';
 import { RecordBus } from '../../shared/messaging/records/record-bus.js';
-import { formatMonth, monthOf, parseMonth } from '../../shared/mortgage/calendar.js';
+import { formatMonth, monthOf } from '../../shared/mortgage/calendar.js';
+import { month, report, terms as anyTerms } from '../support/loans.js';
 
-export const month = (text) => parseMonth(text);
+export { month, report };
 
 export const observation = (series, date, value, more = {}) => ({
   series,
@@ -35,36 +36,8 @@ export function marketThrough(lastMonth) {
   return observations;
 }
 
-export const terms = (more = {}) => ({
-  poolId: 'A',
-  noteRatePercent: 5.5,
-  originalBalance: 200_000,
-  termMonths: 360,
-  firstPaymentMonth: month('2018-04'),
-  ltvPercent: 80,
-  state: 'OH',
-  creditScore: null,
-  dtiPercent: null,
-  points: null,
-  lowDocumentation: null,
-  observedFromMonth: null,
-  ...more,
-});
-
-export const report = (text, more = {}) => ({
-  month: month(text),
-  status: 'active',
-  poolId: null,
-  currentBalance: null,
-  deferredBalance: null,
-  noteRatePercent: null,
-  maturityMonth: null,
-  monthsDelinquent: null,
-  workout: null,
-  creditScore: null,
-  bankruptcy: null,
-  ...more,
-});
+const terms = (more) =>
+  anyTerms({ poolId: 'A', noteRatePercent: 5.5, firstPaymentMonth: month('2018-04'), ...more });
 
 export const made = (loanId, more = {}, revision = 1) => ({
   loanId,

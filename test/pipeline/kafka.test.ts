@@ -8,7 +8,15 @@ import { scratchFolder, woodheadJson } from '../support/cli.js';
 import { hasRealData, realData } from '../support/needs.js';
 import { hasPrograms, hasServers, ownRedis, sharedServers } from '../support/servers.js';
 import { valuesIn } from './fixtures.js';
-import { comparable, eventually, expectPrices, startProcess, startServe, writeFiles } from './serving.js';
+import {
+  comparable,
+  eventually,
+  expectPrices,
+  FEW_PATHS,
+  startProcess,
+  startServe,
+  writeFiles,
+} from './serving.js';
 
 async function connect(env) {
   const configuration = readConfiguration(env);
@@ -50,12 +58,12 @@ describe.skipIf(!hasServers() || !hasPrograms(['kcat'], 'kcat'))('on Kafka and R
     };
     const feed = (asOf) => woodheadJson(['feed', tape, '--market', market, '--as-of', asOf], env);
     const batch = async (asOf) =>
-      (await woodheadJson(['price', tape, '--market', market, '--as-of', asOf, '--paths', '32'])).pools;
+      (await woodheadJson(['price', tape, '--market', market, '--as-of', asOf, ...FEW_PATHS])).pools;
     await feed('2019-09');
     execFileSync('kcat', ['-P', '-b', env.KAFKA_BROKERS, '-t', `${env.WOODHEAD_PREFIX}.loan-events`], {
       input: 'not avro\n',
     });
-    const commands = [['gateway'], ['tracker'], ['pricer', '--paths', '32'], ['publisher']];
+    const commands = [['gateway'], ['tracker'], ['pricer', ...FEW_PATHS], ['publisher']];
     const services = await Promise.all(commands.map((args) => startProcess([...args, '--port', '0'], env)));
     const [gateway, tracker] = services;
     await expectPrices(gateway, await batch('2019-09'));
@@ -92,14 +100,14 @@ describe.skipIf(!hasServers() || !hasPrograms(['kcat'], 'kcat'))('on Kafka and R
     'the real %s files give one price in batch, embedded, in Redis and on the topic',
     async (folder, asOf) => {
       const inputs = [realData(folder), '--market', realData('market'), '--as-of', asOf];
-      const { pools: expected } = await woodheadJson(['price', ...inputs]);
+      const { pools: expected } = await woodheadJson(['price', ...inputs, ...FEW_PATHS]);
       expect(expected[0].loanCount).toBeGreaterThan(10);
-      const embedded = await startServe(inputs);
+      const embedded = await startServe([...inputs, ...FEW_PATHS]);
       await expectPrices(embedded, expected);
       await embedded.stop();
 
       const env = await sharedServers();
-      const streaming = await startServe([], env);
+      const streaming = await startServe(FEW_PATHS, env);
       await woodheadJson(['feed', ...inputs], env);
       await expectPrices(streaming, expected);
       const { records, live } = await connect(env);

@@ -117,7 +117,7 @@ test("a successor's versions outrank all that the last owner goes on to give, th
   const second = start({ nowMs: 1, earlierPrices });
   second.put('A', 'x', 2, 1);
   const [successors] = await second.reprice();
-  first.put('A', 'x', 1, 0);
+  first.put('A', 'x', 3, 0);
   const [stale] = await first.reprice();
   expect(earlierPrices[0].version).toBeLessThan(stale.version);
   expect(stale.version).toBeLessThan(successors.version);

@@ -7,6 +7,8 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { cleanEnvironment, scratchFolder, WOODHEAD } from '../support/cli.js';
 import { marketThrough } from './fixtures.js';
 
+export const FEW_PATHS = ['--paths', '32'];
+
 export const eventually = (check) => vi.waitFor(check, { timeout: 90_000, interval: 100 });
 
 /** Resolves once the command has said where it listens. It is killed when the test ends. */
