@@ -2,8 +2,10 @@
 import { calibrate, type CalibrationOptions, type FittedModel } from '../estimation/calibrate.js';
 import { FitError } from '../estimation/problems.js';
 import type { LoanSample } from '../estimation/sample.js';
-import { amend, type Specification } from '../estimation/specification.js';
+import { amend, specificationOf } from '../estimation/specification.js';
 import type { LoanState } from '../hazard/loan-state.js';
+import type { HazardModel } from '../hazard/model.js';
+import { MASS_POINT } from '../hazard/published.js';
 import type { MarketView } from '../market/view.js';
 import { assessCapital, type CapitalReport, type CapitalRequest } from './capital.js';
 
@@ -18,8 +20,8 @@ export interface MassPointCapital {
 }
 
 export interface MassPointRequest extends Pick<CapitalRequest, 'rules' | 'settings' | 'poolSettings'> {
-  /** The covariates and baselines to fit. Its own heterogeneity is replaced. */
-  specification: Specification;
+  /** Whose covariates and baselines are fitted; `mass-point` unless given. */
+  form?: HazardModel;
   calibration?: CalibrationOptions;
 }
 
@@ -28,12 +30,12 @@ export function compareMassPoints(
   sample: LoanSample,
   loans: readonly LoanState[],
   market: MarketView,
-  { specification, calibration, ...request }: MassPointRequest,
+  { form = MASS_POINT, calibration, ...request }: MassPointRequest = {},
 ): MassPointCapital[] {
   return GROUP_COUNTS.map((groups) => {
     try {
       const changes = { heterogeneity: 'mass-point', groups, name: `mass-point-${groups}` } as const;
-      const model = calibrate(sample, amend(specification, changes), calibration);
+      const model = calibrate(sample, amend(specificationOf(form), changes), calibration);
       const { pools, total } = assessCapital(loans, market, { ...request, model });
       return { groups, model, capital: { pools, total }, problem: null };
     } catch (error) {

@@ -38,16 +38,16 @@ async function fitMassPoints(
   inputs: string[],
   flags: CapitalFlags,
   book: TrackedBook,
-  { rules, settings, poolSettings }: CapitalRequest,
+  { model, rules, settings, poolSettings }: CapitalRequest,
 ): Promise<MassPointCapital[]> {
   const { compareMassPoints } = await import('../../../shared/capital/mass-points.js');
-  const { calibrationOptionsOf, loadSample, loadSpecification } = await import('../fit-inputs.js');
+  const { calibrationOptionsOf, loadSample } = await import('../fit-inputs.js');
   const sample = await loadSample(inputs, { ...flags, setAside: undefined });
   const progress = new Progress();
   try {
     const rows = compareMassPoints(sample, book.loans, book.market, {
       ...{ rules, settings, poolSettings },
-      specification: loadSpecification(flags.model ?? 'mass-point'),
+      form: flags.model === undefined ? undefined : model,
       calibration: calibrationOptionsOf({}, progress),
     });
     const texts = rows.map(({ model, problem }) => (problem ? [problem] : (model?.fit.warnings ?? [])));
