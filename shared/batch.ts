@@ -1,17 +1,19 @@
 // Pricing outside the stream. It runs the stream's own tracker and desk once, so both give the same answers.
+import type { PoolCapital } from './capital/results.js';
 import { type LoanState, LoanTracker } from './hazard/loan-state.js';
 import type { HazardModel } from './hazard/model.js';
 import { DEFAULT_MODEL } from './hazard/presets.js';
 import type { MarketView } from './market/view.js';
 import type { LoanRecord } from './mortgage/record.js';
 import { type CashFlow, cashFlowsOf } from './valuation/cash-flows.js';
-import { compareOn, type PoolComparison } from './valuation/comparison.js';
+import { compareOn, type PoolComparison, referenceOf } from './valuation/comparison.js';
 import { PricingDesk } from './valuation/desk.js';
 import type { KernelRunner } from './valuation/kernel/jobs.js';
 import { DEFAULT_PRICING, type PricingOptions, Simulators } from './valuation/options.js';
 import { PricingMarket } from './valuation/pricing-market.js';
 import type { ChallengerPrice, PoolValuation, RiskMeasures } from './valuation/results.js';
 import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from './valuation/settings.js';
+import type { Challenger } from './valuation/threshold/model.js';
 import { KernelPool } from './workers/kernel-pool.js';
 
 export interface PricingRequest {
@@ -31,6 +33,7 @@ export interface PricedPool extends PoolValuation {
   /** Present when asked for, on a pool that has loans. */
   challengers?: ChallengerPrice[];
   risk?: RiskMeasures;
+  capital?: PoolCapital;
 }
 
 /** Each loan's state at the market's as-of month. Loans with no terms, or not yet made, are left out. */
@@ -95,11 +98,11 @@ function poolsOf(loans: Iterable<LoanState>, { defaults, own }: Resolved) {
     .map(([poolId, states]) => ({ poolId, loans: states, settings: { ...defaults, ...own.get(poolId) } }));
 }
 
-/** Prices every pool. `risk` adds the risk figures, and the prices of any `challengers`. */
+/** Prices every pool. `risk` adds the risk figures, capital, and the prices of any `challengers`. */
 export function pricePools(
   loans: Iterable<LoanState>,
   market: MarketView,
-  request: PricingRequest & { risk?: boolean; challengers?: readonly HazardModel[] } = {},
+  request: PricingRequest & { risk?: boolean; challengers?: readonly Challenger[] } = {},
 ): Promise<PricedPool[]> {
   return withRequest(
     market,
@@ -139,13 +142,13 @@ export function projectCashFlows(
 }
 
 /** Prices every pool under each model on the same paths and spread. The last model is the reference. */
-export function compareModels(
+export async function compareModels(
   loans: Iterable<LoanState>,
   market: MarketView,
-  models: readonly HazardModel[],
+  models: readonly Challenger[],
   request: Omit<PricingRequest, 'model'> = {},
 ): Promise<PoolComparison[]> {
-  return withRequest(market, { ...request, model: models.at(-1) }, (resolved) =>
+  return withRequest(market, { ...request, model: referenceOf(models) }, (resolved) =>
     compareOn(poolsOf(loans, resolved), resolved.market, models),
   );
 }

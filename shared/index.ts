@@ -54,3 +54,17 @@ export { BookSimulator, marketOf } from './simulation/book.js';
 // The stream's records
 export type { PoolPrice } from './messaging/records/pool-price.js';
 export { decodePoolPrice, encodeLoanEvent, type LoanEventRecord } from './messaging/records/public.js';
+
+// Capital, and other models to check a price against
+export { assessCapital, type CapitalReport } from './capital/capital.js';
+export { compareMassPoints, type MassPointCapital } from './capital/mass-points.js';
+export {
+  compareFrictionless,
+  compareSingleRisk,
+  type FrictionlessComparison,
+  type JointRisk,
+} from './other-models.js';
+export { fitThresholdModel, type FittedThresholdModel } from './estimation/threshold/intensities.js';
+export { loadChallenger } from './formats/model-file.js';
+export type { ThresholdModel } from './valuation/threshold/model.js';
+export { priceThresholdPools, type ThresholdValuation } from './valuation/threshold/pools.js';

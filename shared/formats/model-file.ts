@@ -3,6 +3,7 @@ import { type ErrorCode, messageOf, WoodheadError } from '../errors.js';
 import { PANEL_MODEL_FORMAT } from '../estimation/panel-format.js';
 import { type HazardModel, parseModel } from '../hazard/model.js';
 import { PRESETS } from '../hazard/presets.js';
+import { type Challenger, parseChallenger } from '../valuation/threshold/model.js';
 
 export function readJsonFile(path: string, code: ErrorCode): unknown {
   try {
@@ -16,8 +17,10 @@ export function readJsonFile(path: string, code: ErrorCode): unknown {
   }
 }
 
-/** A preset by name, or a model file by path. */
-export function loadModel(nameOrPath: string): HazardModel {
+function load<Model>(
+  nameOrPath: string,
+  parse: (document: unknown, place: string) => Model,
+): Model | HazardModel {
   const preset = PRESETS.get(nameOrPath);
   if (preset) return preset;
   if (!existsSync(nameOrPath)) {
@@ -34,5 +37,11 @@ export function loadModel(nameOrPath: string): HazardModel {
       `${nameOrPath} was fitted to a panel with its own covariates, which Woodhead cannot work out for other loans or project. To get a model that can be tracked and priced, calibrate on loan files with --market.`,
     );
   }
-  return parseModel(document, nameOrPath);
+  return parse(document, nameOrPath);
 }
+
+/** A preset by name, or a model file by path. */
+export const loadModel = (nameOrPath: string): HazardModel => load(nameOrPath, parseModel);
+
+/** The same, where a threshold model will also do. */
+export const loadChallenger = (nameOrPath: string): Challenger => load(nameOrPath, parseChallenger);

@@ -166,14 +166,28 @@ function inconsistencyIn(model: HazardModel): string | null {
   return null;
 }
 
+/** The other kind of model file; see valuation/threshold/model.ts. */
+export const THRESHOLD_FORMAT = 'woodhead-threshold-model';
+
+export const hasThresholdFormat = (document: unknown): boolean =>
+  (document as { format?: unknown } | null)?.format === THRESHOLD_FORMAT;
+
 /** Checks a parsed model file. `place` names where it came from. */
 export function parseModel(document: unknown, place: string): HazardModel {
-  const result = modelSchema.safeParse(document);
-  if (result.success) {
-    const problem = inconsistencyIn(result.data);
-    if (problem === null) return result.data;
-    throw new WoodheadError('model', `${place}, ${problem}.`);
-  }
+  if (hasThresholdFormat(document))
+    throw new WoodheadError(
+      'model',
+      `${place} is a threshold model. It knows nothing of single loans, so it cannot track them or be the champion. Use it with \`price\`, \`compare\` or \`model publish --challenger\`.`,
+    );
+  const model = checkedModel(modelSchema, document, place);
+  const problem = inconsistencyIn(model);
+  if (problem === null) return model;
+  throw new WoodheadError('model', `${place}, ${problem}.`);
+}
+
+export function checkedModel<Model>(schema: z.ZodType<Model>, document: unknown, place: string): Model {
+  const result = schema.safeParse(document);
+  if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;
   const problem =
     path[0] === 'formatVersion'
@@ -188,7 +202,7 @@ function withSortedKeys(_key: string, value: unknown): unknown {
 }
 
 /** The model's name and a digest of its content, such as `ecml@1f3a9c02`. */
-export function versionOf(model: HazardModel): string {
+export function versionOf(model: Pick<HazardModel, 'name' | 'description' | 'fit'>): string {
   const content = JSON.stringify({ ...model, description: undefined, fit: undefined }, withSortedKeys);
   return `${model.name}@${createHash('sha256').update(content).digest('hex').slice(0, 8)}`;
 }

@@ -1,9 +1,8 @@
 // What an operator can ask of a running pipeline. Requests and answers are JSON, so the gateway passes them through.
 import { z } from 'zod';
 import { WoodheadError } from '../errors.js';
-import { parseModel } from '../hazard/model.js';
 import { confirmationOf, type HeldObservation } from '../market/history.js';
-import type { ModelLineup, PublishedModel } from './records/model-change.js';
+import { type ModelLineup, parseModelFor, type PublishedModel } from './records/model-change.js';
 import { optionalMonthText } from './records/months.js';
 import type { RecordBus } from './records/record-bus.js';
 import type { Reference } from './reference.js';
@@ -95,7 +94,7 @@ export class BusControl implements PipelineControl {
   async publishModel(request: unknown): Promise<ModelList> {
     const { model, role } = checked(PUBLISH, request);
     await this.records.publish(TOPICS.models, [
-      { action: 'publish', role, model: parseModel(model, 'The model') },
+      { action: 'publish', role, model: parseModelFor(role, model, 'The model') },
     ]);
     return this.listModels();
   }

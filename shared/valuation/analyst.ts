@@ -1,11 +1,10 @@
 import type { PoolCapital } from '../capital/results.js';
 import { RunningCapital } from '../capital/running.js';
-import { compile } from '../hazard/compiled.js';
 import type { LoanState } from '../hazard/loan-state.js';
-import type { HazardModel } from '../hazard/model.js';
+import { type HazardModel, versionOf } from '../hazard/model.js';
 import { commitChanges, type LoanChanges } from './desk-pool.js';
 import { standardErrorOf } from './estimate.js';
-import { Holding, priceHoldings } from './holding.js';
+import { Holding, type ModelPrice, priceHoldings } from './holding.js';
 import { mayUseGrid } from './options.js';
 import { PoolProjection } from './pool-projection.js';
 import { rounded } from './pool-totals.js';
@@ -14,7 +13,10 @@ import type { Outlook } from './projection.js';
 import { PRICE_DECIMALS } from './repricing.js';
 import type { ChallengerPrice, PoolAnalysis, PoolValuation } from './results.js';
 import { measureRisk, type RiskSubject } from './risk.js';
-import { pause, shouldPause } from './time-slice.js';
+import { type Challenger, isHazardModel, type ThresholdModel } from './threshold/model.js';
+import { thresholdPricerOn } from './threshold/pricer.js';
+import { PoolSchedule } from './threshold/schedule.js';
+import { isSliceOver, pause, shouldPause } from './time-slice.js';
 
 /** A price, with all that is needed to analyse it after the desk has moved on. */
 export interface Assignment {
@@ -33,6 +35,8 @@ interface Dossier {
   changes: LoanChanges;
   projections: Map<HazardModel, PoolProjection>;
   capital: RunningCapital | null;
+  /** Only while a threshold model is a challenger. */
+  schedule: PoolSchedule | null;
 }
 
 type Task = Assignment & { holding: Holding; dossier: Dossier; changes: LoanChanges };
@@ -48,7 +52,7 @@ function subjectOf({ holding, valuation }: Task): RiskSubject {
 const championOutlook = ({ outlook, holding }: Task): Outlook => ({ ...outlook, settings: holding.settings });
 
 /** Counts the changed loans into the sums that are worth keeping, and drops the others. */
-async function applyChanges(task: Task, challengers: readonly HazardModel[]): Promise<void> {
+async function applyChanges(task: Task, challengers: readonly Challenger[]): Promise<void> {
   const { dossier, changes, outlook } = task;
   const { loans, projections } = dossier;
   const isCheaperToRebuild = 2 * changes.size > loans.size;
@@ -57,7 +61,11 @@ async function applyChanges(task: Task, challengers: readonly HazardModel[]): Pr
     if (isCheaperToRebuild || isOtherMonth || !challengers.includes(model)) projections.delete(model);
   }
   if (isCheaperToRebuild || !dossier.capital?.holdsFor(championOutlook(task))) dossier.capital = null;
-  const kept = [...projections.values(), dossier.capital].filter((sums) => sums !== null);
+  const isScheduleCurrent =
+    dossier.schedule?.asOfMonth === outlook.market.asOfMonth &&
+    dossier.schedule.rollRates === outlook.settings.rollRates;
+  if (isCheaperToRebuild || !isScheduleCurrent || challengers.every(isHazardModel)) dossier.schedule = null;
+  const kept = [...projections.values(), dossier.capital, dossier.schedule].filter((sums) => sums !== null);
   for (const [loanId, state] of changes) {
     const before = loans.get(loanId);
     for (const sums of kept) {
@@ -86,7 +94,16 @@ async function capitalOf(task: Task): Promise<PoolCapital> {
   return dossier.capital.totals.describe();
 }
 
-/** Brings the pool up to date under each challenger. */
+async function thresholdPrice(
+  { dossier, outlook, market }: Task,
+  model: ThresholdModel,
+): Promise<ModelPrice> {
+  const { settings } = outlook;
+  dossier.schedule ??= await filled(new PoolSchedule(market.view.asOfMonth, settings.rollRates), dossier);
+  return thresholdPricerOn(market, model).price(dossier.schedule, settings);
+}
+
+/** Brings the pool up to date under each hazard model. */
 async function project(
   { dossier: { loans, projections }, outlook, market, sharedSpreadBp }: Task,
   challengers: readonly HazardModel[],
@@ -119,7 +136,14 @@ export class Analyst {
     const { poolId } = assignment.valuation;
     const dossier = this.dossiers.get(poolId);
     if (dossier) for (const [loanId, state] of changes) dossier.changes.set(loanId, state);
-    else this.dossiers.set(poolId, { loans: new Map(), changes, projections: new Map(), capital: null });
+    else
+      this.dossiers.set(poolId, {
+        loans: new Map(),
+        changes,
+        projections: new Map(),
+        capital: null,
+        schedule: null,
+      });
     if (assignment.holding) this.due.set(poolId, assignment);
     else this.due.delete(poolId);
   }
@@ -129,37 +153,48 @@ export class Analyst {
     this.due.delete(poolId);
   }
 
-  async analyse(challengers: readonly HazardModel[]): Promise<PoolAnalysis[]> {
+  async analyse(challengers: readonly Challenger[]): Promise<PoolAnalysis[]> {
     const tasks = this.takeTasks();
     if (tasks.length === 0) return [];
     const { market } = tasks[0];
+    const hazardModels = challengers.filter(isHazardModel);
+    const versions = challengers.map(versionOf);
     try {
       const holdings: Holding[] = [];
-      const capitals: PoolCapital[] = [];
       for (const task of tasks) {
         await applyChanges(task, challengers);
-        holdings.push(...(await project(task, challengers)));
-        capitals.push(await capitalOf(task));
+        holdings.push(...(await project(task, hazardModels)));
       }
-      const prices = await priceHoldings(holdings, market, 'background');
+      const hazardPrices = await priceHoldings(holdings, market, 'background');
       const risks = await measureRisk(tasks.map(subjectOf), market);
-      const challengerPrice = (model: HazardModel, at: number): ChallengerPrice => ({
-        model: model.name,
-        modelVersion: compile(model).version,
-        price: rounded(prices[at].price, PRICE_DECIMALS),
-        standardError: rounded(standardErrorOf(prices[at].replicates()), PRICE_DECIMALS),
-      });
-      return tasks.map(({ valuation }, i) => ({
-        valuation,
-        challengers: challengers.map((model, c) => challengerPrice(model, i * challengers.length + c)),
-        risk: risks[i],
-        capital: capitals[i],
-      }));
+      const analyses: PoolAnalysis[] = [];
+      for (const [i, task] of tasks.entries()) {
+        const prices: ChallengerPrice[] = [];
+        for (const [c, model] of challengers.entries()) {
+          const { price, replicates } = isHazardModel(model)
+            ? hazardPrices[i * hazardModels.length + hazardModels.indexOf(model)]
+            : await thresholdPrice(task, model);
+          prices.push({
+            model: model.name,
+            modelVersion: versions[c],
+            price: rounded(price, PRICE_DECIMALS),
+            standardError: rounded(standardErrorOf(replicates()), PRICE_DECIMALS),
+          });
+        }
+        analyses.push({
+          valuation: task.valuation,
+          challengers: prices,
+          risk: risks[i],
+          capital: await capitalOf(task),
+        });
+        if (isSliceOver()) await pause();
+      }
+      return analyses;
     } catch (error) {
       for (const { dossier, changes } of tasks) {
         commitChanges(dossier.loans, changes);
         dossier.projections.clear();
-        dossier.capital = null;
+        dossier.capital = dossier.schedule = null;
       }
       throw error;
     }

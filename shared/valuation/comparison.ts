@@ -1,8 +1,8 @@
-import { compile } from '../hazard/compiled.js';
+import { WoodheadError } from '../errors.js';
 import type { LoanState } from '../hazard/loan-state.js';
-import type { HazardModel } from '../hazard/model.js';
+import { type HazardModel, versionOf } from '../hazard/model.js';
 import { standardErrorOf } from './estimate.js';
-import { type Holding, holdingOf, priceHoldings } from './holding.js';
+import { type Holding, holdingOf, type ModelPrice, priceHoldings } from './holding.js';
 import { mayUseGrid } from './options.js';
 import { rounded } from './pool-totals.js';
 import type { PricingMarket } from './pricing-market.js';
@@ -10,6 +10,9 @@ import { outlookOf } from './projection.js';
 import { PRICE_DECIMALS } from './repricing.js';
 import type { ChallengerPrice } from './results.js';
 import type { PoolSettings } from './settings.js';
+import { type Challenger, isHazardModel, isThresholdModel } from './threshold/model.js';
+import { thresholdPricerOn } from './threshold/pricer.js';
+import { PoolSchedule } from './threshold/schedule.js';
 
 export interface ComparedPrice extends ChallengerPrice {
   /** This price less the reference model's, in points and in percent of the reference price. */
@@ -32,6 +35,30 @@ export interface ComparedPool {
   settings: PoolSettings;
 }
 
+/** The last model, which must be able to track the loans. */
+export function referenceOf(models: readonly Challenger[]): HazardModel {
+  const reference = models[models.length - 1];
+  if (isHazardModel(reference)) return reference;
+  throw new WoodheadError(
+    'usage',
+    `${reference.name} is a threshold model, so it cannot be the reference. Name a hazard model last.`,
+  );
+}
+
+async function thresholdPrices(
+  { loans, settings }: ComparedPool,
+  market: PricingMarket,
+  models: readonly Challenger[],
+): Promise<Map<Challenger, ModelPrice>> {
+  const prices = new Map<Challenger, ModelPrice>();
+  for (const model of models.filter(isThresholdModel)) {
+    const schedule = new PoolSchedule(market.view.asOfMonth, settings.rollRates);
+    for (const state of loans) schedule.count(state, 1);
+    prices.set(model, await thresholdPricerOn(market, model).price(schedule, settings));
+  }
+  return prices;
+}
+
 /**
  * Prices pools under several models on the same paths and at the same spread, so that only the models differ. The last
  * model is the reference, and gives the par spread. Pools with no live loan are left out.
@@ -39,14 +66,14 @@ export interface ComparedPool {
 export async function compareOn(
   pools: readonly ComparedPool[],
   market: PricingMarket,
-  models: readonly HazardModel[],
+  models: readonly Challenger[],
 ): Promise<PoolComparison[]> {
-  const reference = models[models.length - 1];
-  const live: { poolId: string; holdings: Holding[] }[] = [];
+  const [reference, hazardModels] = [referenceOf(models), models.filter(isHazardModel)];
+  const live: { poolId: string; holdings: Holding[]; others: Map<Challenger, ModelPrice> }[] = [];
   for (const { poolId, loans, settings } of pools) {
     const oasBp = settings.oasBp ?? (await market.parSpreadBp(reference, 'urgent'));
     const holdings: Holding[] = [];
-    for (const model of models) {
+    for (const model of hazardModels) {
       const holding = await holdingOf(
         loans,
         outlookOf(market.view, model, { ...settings, oasBp, followExperience: false }),
@@ -54,7 +81,9 @@ export async function compareOn(
       );
       if (holding) holdings.push(holding);
     }
-    if (holdings.length > 0) live.push({ poolId, holdings });
+    if (holdings.length === 0) continue;
+    const others = await thresholdPrices({ poolId, loans, settings: { ...settings, oasBp } }, market, models);
+    live.push({ poolId, holdings, others });
   }
   const priced = await priceHoldings(
     live.flatMap(({ holdings }) => holdings),
@@ -62,8 +91,10 @@ export async function compareOn(
     'urgent',
   );
 
-  return live.map(({ poolId }, pool) => {
-    const own = priced.slice(pool * models.length, (pool + 1) * models.length);
+  const versions = models.map(versionOf);
+  return live.map(({ poolId, others }, pool) => {
+    let next = pool * hazardModels.length;
+    const own = models.map((model) => others.get(model) ?? priced[next++]);
     const base = own[own.length - 1];
     const baseReplicates = base.replicates();
     const prices = own.map(({ price, replicates }, i): ComparedPrice => {
@@ -72,7 +103,7 @@ export async function compareOn(
       );
       return {
         model: models[i].name,
-        modelVersion: compile(models[i]).version,
+        modelVersion: versions[i],
         price: rounded(price, PRICE_DECIMALS),
         standardError: rounded(standardErrorOf(replicates()), PRICE_DECIMALS),
         difference: rounded(price - base.price, PRICE_DECIMALS),

@@ -1,6 +1,5 @@
-import { compile } from '../hazard/compiled.js';
 import type { LoanState } from '../hazard/loan-state.js';
-import type { HazardModel } from '../hazard/model.js';
+import { type HazardModel, versionOf } from '../hazard/model.js';
 import { DEFAULT_MODEL } from '../hazard/presets.js';
 import type { MarketView } from '../market/view.js';
 import { Analyst } from './analyst.js';
@@ -11,6 +10,7 @@ import { PricingMarket } from './pricing-market.js';
 import { type Entry, Repricing } from './repricing.js';
 import type { PoolAnalysis, PoolValuation } from './results.js';
 import { DEFAULT_SETTINGS, type PoolSettings } from './settings.js';
+import type { Challenger } from './threshold/model.js';
 
 const isSameJson = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
@@ -28,7 +28,7 @@ export class PricingDesk {
   private resolvedSettings = new WeakMap<Partial<PoolSettings>, PoolSettings>();
   private defaults = DEFAULT_SETTINGS;
   private champion = DEFAULT_MODEL;
-  private challengers: readonly HazardModel[] = [];
+  private challengers: readonly Challenger[] = [];
   private view: MarketView | null = null;
   /** The market that every pool's last price stands on. */
   private market: PricingMarket | null = null;
@@ -54,14 +54,15 @@ export class PricingDesk {
     this.view = view;
   }
 
-  setModels(champion: HazardModel, challengers: readonly HazardModel[] = []): void {
+  setModels(champion: HazardModel, challengers: readonly Challenger[] = []): void {
     // A model that is already held keeps its object, and with it everything computed for it.
     const held = [this.champion, ...this.challengers];
-    const next = [champion, ...challengers].map(
-      (model) => held.find((own) => compile(own).version === compile(model).version) ?? model,
-    );
+    const byVersion = new Map(held.toReversed().map((model) => [versionOf(model), model]));
+    const kept = <Model extends Challenger>(model: Model) =>
+      (byVersion.get(versionOf(model)) ?? model) as Model;
+    [this.champion, this.challengers] = [kept(champion), challengers.map(kept)];
+    const next = [this.champion, ...this.challengers];
     if (next.length !== held.length || next.some((model, i) => model !== held[i])) this.changeAll();
-    [this.champion, ...this.challengers] = next;
   }
 
   setDefaultSettings(settings: Partial<PoolSettings>): void {

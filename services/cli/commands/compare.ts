@@ -36,13 +36,14 @@ function comparisonTable(pools: readonly PoolComparison[]): string {
 
 async function compare(inputs: string[], flags: CompareFlags): Promise<void> {
   const { compareModels } = await import('../../../shared/batch.js');
+  const { loadChallenger } = await import('../../../shared/formats/model-file.js');
+  const { referenceOf } = await import('../../../shared/valuation/comparison.js');
   if (Boolean(flags.paperTable) === inputs.length > 0)
     throw new WoodheadError('usage', 'Give either loan files or --paper-table.');
   const names = flags.model ?? PAPER_MODELS;
   // One model is compared with the default.
-  const models = await Promise.all(
-    (names.length === 1 ? [...names, undefined] : names).map((model) => modelFrom({ model })),
-  );
+  const models = [...names.map(loadChallenger), ...(names.length === 1 ? [await modelFrom({})] : [])];
+  const reference = referenceOf(models);
   const pricing = await pricingFrom({ ...flags, model: undefined });
   const paper = flags.paperTable ? await import('../../../shared/valuation/paper-pools.js') : null;
   if (paper) {
@@ -51,7 +52,7 @@ async function compare(inputs: string[], flags: CompareFlags): Promise<void> {
   }
   const book = paper
     ? { ...paper.paperPools(), warnings: [], input: undefined }
-    : await trackBook(inputs, flags, models[models.length - 1]);
+    : await trackBook(inputs, flags, reference);
   const pools = await runOn(book, pricing, flags, (request) =>
     compareModels(book.loans, book.market, models, request),
   );

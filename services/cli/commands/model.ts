@@ -49,7 +49,8 @@ export function register(program: Command): void {
     .argument('<model>', 'a model file, or the name of a preset')
     .option('--challenger', 'price it beside the champion instead')
     .action(async (name: string, flags: ModelFlags & { challenger?: boolean }) => {
-      const model = (await import('../../../shared/formats/model-file.js')).loadModel(name);
+      const { loadChallenger, loadModel } = await import('../../../shared/formats/model-file.js');
+      const model = flags.challenger ? loadChallenger(name) : loadModel(name);
       await show(flags, (control) =>
         control.publishModel({ model, role: flags.challenger ? 'challenger' : 'champion' }),
       );

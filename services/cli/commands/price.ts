@@ -3,6 +3,7 @@ import type { PricedPool } from '../../../shared/batch.js';
 import { WoodheadError } from '../../../shared/errors.js';
 import { formatMonth, isDate, type Month, monthOfDate } from '../../../shared/mortgage/calendar.js';
 import { addInputOptions } from '../inputs.js';
+import { priceWithThreshold, thresholdModelFrom } from '../other-models/threshold-price.js';
 import { counted, fixed, plainText, print, printJson, whole } from '../output.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { rateShiftOption, runOn, warn } from '../valuation/batch-run.js';
@@ -64,10 +65,12 @@ function heading({
 
 async function price(inputs: string[], flags: PriceFlags): Promise<void> {
   const { pricePools } = await import('../../../shared/batch.js');
-  const pricing = await pricingFrom(flags);
+  const threshold = await thresholdModelFrom(flags);
+  const pricing = await pricingFrom(threshold ? { ...flags, model: undefined } : flags);
   const book = await trackBook(inputs, flags, pricing.model);
   if (flags.settle !== undefined)
     pricing.settings.settlementDays = settlementDays(flags.settle, book.market.asOfMonth);
+  if (threshold) return priceWithThreshold(book, threshold, pricing, flags);
   const pools = await runOn(book, pricing, flags, (request) =>
     pricePools(book.loans, book.market, { ...request, risk: flags.risk }),
   );

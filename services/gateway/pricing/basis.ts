@@ -9,6 +9,7 @@ import type { ReferenceData } from '../../../shared/messaging/reference.js';
 import { TOPICS } from '../../../shared/messaging/topics.js';
 import { DEFAULT_PRICING, type PricingOptions } from '../../../shared/valuation/options.js';
 import { DEFAULT_SETTINGS, type PoolSettings } from '../../../shared/valuation/settings.js';
+import { isHazardModel } from '../../../shared/valuation/threshold/model.js';
 import type { GatewayParts } from '../parts.js';
 
 /** Until a champion is published it is the pricer's starting model, whatever this process's own would be. */
@@ -59,7 +60,12 @@ export class Basis {
     const known = [...published.toReversed(), ...champions, ...challengers];
     const model = known.find((each) => given === each.version || given === each.model.name)?.model;
     const found = model ?? PRESETS.get(given);
-    if (found) return found;
+    if (found && isHazardModel(found)) return found;
+    if (found)
+      throw new WoodheadError(
+        'model',
+        `${JSON.stringify(given)} is a threshold model, and a what-if needs a hazard model. Its price is among the pool's challengers; \`woodhead price --model FILE\` runs its scenarios.`,
+      );
     throw new WoodheadError(
       'model',
       `No model is named ${JSON.stringify(given)}. Use a preset (${[...PRESETS.keys()].join(', ')}), one in /api/models, or a whole model file.`,

@@ -1,31 +1,36 @@
 import { messageOf } from '../../errors.js';
 import { type HazardModel, parseModel, versionOf } from '../../hazard/model.js';
 import { DEFAULT_CHALLENGERS } from '../../hazard/presets.js';
+import { type Challenger, isHazardModel, parseChallenger } from '../../valuation/threshold/model.js';
 import { type RecordShape, unreadable } from './codec.js';
 
 export interface ModelChange {
   /** A rollback names the model that it withdraws, so that sending it twice does no more than once. */
   action: 'publish' | 'rollback';
   role: 'champion' | 'challenger';
-  model: HazardModel;
+  model: Challenger;
 }
+
+/** The champion tracks the loans, which a threshold model cannot. */
+export const parseModelFor = (role: ModelChange['role'], document: unknown, place: string): Challenger =>
+  role === 'champion' ? parseModel(document, place) : parseChallenger(document, place);
 
 export const MODEL_CHANGE: RecordShape<ModelChange, Omit<ModelChange, 'model'> & { model: string }> = {
   schema: 'model-change',
   toWire: ({ action, role, model }) => ({ action, role, model: JSON.stringify(model) }),
   fromWire({ action, role, model }) {
     try {
-      return { action, role, model: parseModel(JSON.parse(model), 'model') };
+      return { action, role, model: parseModelFor(role, JSON.parse(model), 'model') };
     } catch (error) {
       throw unreadable(`The model file cannot be used. ${messageOf(error)}`);
     }
   },
 };
 
-export interface PublishedModel {
+export interface PublishedModel<Model extends Challenger = Challenger> {
   role: ModelChange['role'];
   version: string;
-  model: HazardModel;
+  model: Model;
   /** Null for a model that the pipeline was started with. */
   publishedAtMs: number | null;
 }
@@ -33,7 +38,7 @@ export interface PublishedModel {
 /** Every challenger is a full valuation of the book, so only the newest few are priced. */
 export const MAX_CHALLENGERS = 5;
 
-const unpublished = (role: PublishedModel['role'], model: HazardModel): PublishedModel => ({
+const unpublished = (role: PublishedModel['role'], model: HazardModel): PublishedModel<HazardModel> => ({
   role,
   version: versionOf(model),
   model,
@@ -44,7 +49,7 @@ const unpublished = (role: PublishedModel['role'], model: HazardModel): Publishe
 export class ModelLineup {
   /** What was published and not rolled back, oldest first. */
   published: PublishedModel[] = [];
-  private readonly starting: PublishedModel;
+  private readonly starting: PublishedModel<HazardModel>;
   private readonly presets = DEFAULT_CHALLENGERS.map((model) => unpublished('challenger', model));
 
   /** `startingModel` is the champion while none is published. */
@@ -59,11 +64,12 @@ export class ModelLineup {
   }
 
   /** Newest first: the champion, then each that a rollback would bring back. */
-  get champions(): PublishedModel[] {
-    return [...this.inRole('champion'), this.starting];
+  get champions(): PublishedModel<HazardModel>[] {
+    const canTrack = (held: PublishedModel): held is PublishedModel<HazardModel> => isHazardModel(held.model);
+    return [...this.inRole('champion').filter(canTrack), this.starting];
   }
 
-  get champion(): PublishedModel {
+  get champion(): PublishedModel<HazardModel> {
     return this.champions[0];
   }
 

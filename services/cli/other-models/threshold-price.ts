@@ -1,0 +1,55 @@
+// `woodhead price` with a threshold model, which gives a price and none of the figures that need tracked loans.
+import { WoodheadError } from '../../../shared/errors.js';
+import type { ThresholdModel } from '../../../shared/valuation/threshold/model.js';
+import type { ThresholdValuation } from '../../../shared/valuation/threshold/pools.js';
+import { type Column, fixed, formatTable, plainText, print, printJson, whole } from '../output.js';
+import type { Pricing, PricingFlags } from '../pricing-options.js';
+import { runOn } from '../valuation/batch-run.js';
+import type { BookFlags, TrackedBook } from '../valuation/tracked-book.js';
+
+/** Null when `--model` names a hazard model, or nothing. */
+export async function thresholdModelFrom(
+  flags: PricingFlags & { risk?: boolean },
+): Promise<ThresholdModel | null> {
+  if (flags.model === undefined) return null;
+  const { loadChallenger } = await import('../../../shared/formats/model-file.js');
+  const { isHazardModel } = await import('../../../shared/valuation/threshold/model.js');
+  const model = loadChallenger(flags.model);
+  if (isHazardModel(model)) return null;
+  const refused = flags.risk ? '--risk' : flags.followExperience && '--follow-experience';
+  if (!refused) return model;
+  throw new WoodheadError(
+    'usage',
+    `${refused} needs a hazard model, and ${flags.model} is a threshold model. Leave it out; --rate-shift shows how the price moves.`,
+  );
+}
+
+function priceTable(pools: readonly ThresholdValuation[]): string {
+  const columns: Column<ThresholdValuation>[] = [
+    { title: 'Pool', cell: ({ poolId }) => poolId, left: true },
+    { title: 'Price', cell: ({ price }) => fixed(price, 3) },
+    { title: '±', cell: ({ standardError }) => fixed(standardError, 3) },
+    { title: 'OAS', cell: ({ oasBp }) => fixed(oasBp, 1) },
+    { title: 'Balance', cell: ({ balance }) => whole(balance) },
+    { title: 'Loans', cell: ({ loanCount }) => whole(loanCount) },
+  ];
+  if (pools.some(({ quote }) => quote !== null))
+    columns.push({ title: 'OAS at quote', cell: ({ quoteOasBp }) => fixed(quoteOasBp, 1) });
+  if (pools.some(({ accruedInterest }) => accruedInterest > 0))
+    columns.push({ title: 'Accrued', cell: ({ accruedInterest }) => fixed(accruedInterest, 3) });
+  return `${plainText(`As of ${pools[0].asOf}; ${pools[0].modelVersion}`)}\n\n${formatTable(columns, pools)}`;
+}
+
+export async function priceWithThreshold(
+  book: TrackedBook,
+  model: ThresholdModel,
+  pricing: Pricing,
+  flags: BookFlags & { rateShift?: number },
+): Promise<void> {
+  const { priceThresholdPools } = await import('../../../shared/valuation/threshold/pools.js');
+  const pools = await runOn(book, pricing, flags, (request) =>
+    priceThresholdPools(book.loans, book.market, model, request),
+  );
+  if (flags.json) printJson({ asOf: pools[0].asOf, pools, warnings: book.warnings, input: book.input });
+  else print(priceTable(pools));
+}

@@ -1,0 +1,91 @@
+import type { LoanState } from '../../hazard/loan-state.js';
+import type { MarketView } from '../../market/view.js';
+import { formatMonth } from '../../mortgage/calendar.js';
+import { standardErrorOf } from '../estimate.js';
+import { DEFAULT_PRICING, type PricingOptions, Simulators } from '../options.js';
+import { rounded } from '../pool-totals.js';
+import { PRICE_DECIMALS } from '../repricing.js';
+import type { PoolValuation } from '../results.js';
+import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from '../settings.js';
+import type { ThresholdModel } from './model.js';
+import { ThresholdPricer } from './pricer.js';
+import { PoolSchedule } from './schedule.js';
+
+/** The parts of a valuation that need no tracked loans. */
+export type ThresholdValuation = Pick<
+  PoolValuation,
+  | 'poolId'
+  | 'strip'
+  | 'price'
+  | 'standardError'
+  | 'accruedInterest'
+  | 'oasBp'
+  | 'quote'
+  | 'quoteOasBp'
+  | 'balance'
+  | 'loanCount'
+  | 'asOf'
+  | 'model'
+  | 'modelVersion'
+>;
+
+export interface ThresholdRequest {
+  options?: Partial<PricingOptions>;
+  settings?: Partial<PoolSettings>;
+  /** By pool id, on top of `settings`. */
+  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
+  /** A scenario: moves today's yields and mortgage rates, and holds each pool's spread. */
+  rateShiftBp?: number;
+}
+
+const roundedTo = (value: number | null | undefined, decimals: number): number | null =>
+  typeof value === 'number' ? rounded(value, decimals) : null;
+
+/** Prices every pool under a threshold model, in order of pool id. */
+export async function priceThresholdPools(
+  loans: Iterable<LoanState>,
+  market: MarketView,
+  model: ThresholdModel,
+  { options, settings: given = {}, poolSettings, rateShiftBp = 0 }: ThresholdRequest = {},
+): Promise<ThresholdValuation[]> {
+  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(given, 'settings') };
+  const pools = new Map<string, { settings: PoolSettings; schedule: PoolSchedule }>();
+  for (const state of loans) {
+    const { poolId } = state.history;
+    if (!pools.has(poolId)) {
+      const settings = {
+        ...defaults,
+        ...parseSettings(poolSettings?.get(poolId) ?? {}, `settings of ${poolId}`),
+      };
+      pools.set(poolId, { settings, schedule: new PoolSchedule(market.asOfMonth, settings.rollRates) });
+    }
+    pools.get(poolId)?.schedule.count(state, 1);
+  }
+
+  const simulators = new Simulators({ ...DEFAULT_PRICING, ...options });
+  const today = new ThresholdPricer(model, market, simulators);
+  const pricer =
+    rateShiftBp === 0 ? today : new ThresholdPricer(model, market.withRatesShifted(rateShiftBp), simulators);
+  const valuations: ThresholdValuation[] = [];
+  for (const [poolId, { settings, schedule }] of [...pools].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    const { strip, quote } = settings;
+    const oasBp = settings.oasBp ?? (await today.parSpreadBp());
+    const priced = schedule.loanCount > 0 ? await pricer.price(schedule, { ...settings, oasBp }) : null;
+    valuations.push({
+      poolId,
+      strip,
+      price: roundedTo(priced?.price, PRICE_DECIMALS),
+      standardError: priced && rounded(standardErrorOf(priced.replicates()), PRICE_DECIMALS),
+      accruedInterest: rounded(priced?.accruedInterest ?? 0, PRICE_DECIMALS),
+      oasBp: roundedTo(priced?.oasBp, 4),
+      quote,
+      quoteOasBp: quote === null ? null : roundedTo(priced?.spreadFor(quote), 4),
+      balance: rounded(schedule.balance, 2),
+      loanCount: schedule.loanCount,
+      asOf: formatMonth(market.asOfMonth),
+      model: model.name,
+      modelVersion: pricer.version,
+    });
+  }
+  return valuations;
+}
