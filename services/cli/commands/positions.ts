@@ -44,6 +44,7 @@ const BOOK_COLUMNS: Column<BookTotals>[] = [
   { title: 'Day', cell: ({ dayProfit }) => amount(dayProfit.total) },
   { title: 'Duration', cell: ({ risk }) => fixed(risk.effectiveDuration, 2) },
   { title: 'DV01', cell: ({ risk }) => amount(risk.coveredShare > 0 ? risk.dv01 : null) },
+  { title: 'Capital', cell: ({ capital }) => amount(capital.uncoveredFace > 0 ? null : capital.capital) },
   { title: 'Market', cell: ({ coverage }) => coverage.oldestMarketTime ?? '-', left: true },
   { title: 'Reports', cell: ({ coverage }) => coverage.oldestReportMonth ?? '-', left: true },
 ];
