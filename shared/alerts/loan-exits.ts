@@ -6,7 +6,7 @@ import { LoanQuarters } from '../hazard/quarters.js';
 import { exposureOf, forecastQuarters } from '../hazard/score.js';
 import type { MarketView } from '../market/view.js';
 import { type Month, type Quarter, quarterOf } from '../mortgage/calendar.js';
-import type { LoanHistory } from '../mortgage/history.js';
+import { firstWatchedQuarter } from '../mortgage/history.js';
 
 /** Probabilities are kept as whole multiples of 1 / this, so that sums are exact in any order and can be undone. */
 export const PROBABILITY_UNITS = 2 ** 30;
@@ -27,17 +27,6 @@ export interface LoanExits {
   originalBalanceCents: number;
 }
 
-/**
- * A forecast is of a whole quarter. A loan that boards partway through one can exit only in the rest of it, which
- * in a large pool would pass for a slowdown, so that quarter is left out.
- */
-function firstWholeQuarter({ atRiskFromMonth, terms }: LoanHistory): Quarter {
-  const start = quarterOf(terms.firstPaymentMonth);
-  return atRiskFromMonth === null || atRiskFromMonth <= terms.firstPaymentMonth
-    ? start
-    : quarterOf(atRiskFromMonth + 2);
-}
-
 const agrees = (ours: number, theirs: number): boolean => Math.abs(ours - theirs) <= 1e-9 * theirs;
 
 export class ExitScorer {
@@ -52,7 +41,7 @@ export class ExitScorer {
   exitsOf(state: LoanState, market: MarketView | null): LoanExits {
     const { history, modelVersion } = state;
     const isLive = history.status === 'active';
-    const firstQuarter = firstWholeQuarter(history);
+    const firstQuarter = firstWatchedQuarter(history) ?? quarterOf(history.terms.firstPaymentMonth);
     const nextQuarter = quarterOf(history.terms.firstPaymentMonth) + state.closedQuarters;
     const isAtRisk = isLive && history.atRiskFromMonth !== null && state.default.actual === 0;
     const exits: LoanExits = {

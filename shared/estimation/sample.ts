@@ -34,10 +34,6 @@ type DefaultEvent = HazardModel['defaultEvent']['kind'];
 
 export const isAtRisk = ({ exposure }: SampledLoan): boolean => exposure.firstAtRisk < exposure.count;
 
-/** Exits in the unwatched part of such a quarter are missing, so counting it would make every hazard look too low. */
-const boardsMidQuarter = ({ atRiskFromMonth: month, terms }: LoanHistory): boolean =>
-  month !== null && month % 3 !== 0 && month > terms.firstPaymentMonth;
-
 /** Every loan with a weight, cut off after `through`. */
 export function* sampledLoans(
   sample: LoanSample,
@@ -51,7 +47,6 @@ export function* sampledLoans(
     if (weight === 0) continue;
     quarters.fill(history, sample.market, Math.min(lastClosedQuarter(history), sample.through));
     const exposure = exposureOf(history, quarters, defaultEvent);
-    if (boardsMidQuarter(history)) exposure.firstAtRisk++;
     yield { history, quarters, exposure, weight };
   }
 }

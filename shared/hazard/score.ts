@@ -1,5 +1,5 @@
 import { quarterOf } from '../mortgage/calendar.js';
-import type { LoanHistory } from '../mortgage/history.js';
+import { firstWatchedQuarter, type LoanHistory } from '../mortgage/history.js';
 import type { CompiledModel } from './compiled.js';
 import type { HazardEquation } from './equation.js';
 import { frailtyCorrection, meanMultiplier, posteriorWeights } from './heterogeneity.js';
@@ -42,9 +42,10 @@ export function exposureOf(
   const endMonth = late ? seriouslyLateMonth : history.statusMonth;
   const lastRow = risk ? quarterOf(endMonth) - quarters.firstQuarter : Infinity;
   const count = Math.max(Math.min(quarters.count, lastRow + 1), 0);
-  const watched = atRiskFromMonth !== null && (risk === null || atRiskFromMonth <= endMonth);
+  const endedUnwatched = risk !== null && atRiskFromMonth !== null && atRiskFromMonth > endMonth;
+  const watchedFrom = endedUnwatched ? null : firstWatchedQuarter(history);
   return {
-    firstAtRisk: watched ? Math.max(quarterOf(atRiskFromMonth) - quarters.firstQuarter, 0) : count,
+    firstAtRisk: watchedFrom === null ? count : Math.min(watchedFrom - quarters.firstQuarter, count),
     count,
     // An exit in a quarter that is still waiting for its market is not yet part of the record.
     endedBy: lastRow < quarters.count ? risk : null,

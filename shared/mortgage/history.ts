@@ -51,6 +51,17 @@ export function lastClosedQuarter({ status, statusMonth }: LoanHistory): Quarter
   return status === 'active' ? lastQuarterEndedBy(statusMonth) : quarterOf(statusMonth);
 }
 
+/**
+ * The first quarter in which the loan was watched throughout; null if it never was. Exits in the unwatched part of a
+ * quarter are missing, so counting that quarter would make every hazard look too low.
+ */
+export function firstWatchedQuarter({ atRiskFromMonth, terms }: LoanHistory): Quarter | null {
+  if (atRiskFromMonth === null) return null;
+  return quarterOf(
+    atRiskFromMonth <= terms.firstPaymentMonth ? terms.firstPaymentMonth : atRiskFromMonth + 2,
+  );
+}
+
 /** The balance at the end of a later month if every payment is made and nothing more. */
 export function scheduledBalance(history: LoanHistory, month: Month): number {
   if (month <= history.statusMonth) return history.balance;

@@ -164,6 +164,13 @@ test('a loan that boards seasoned has the state of one watched all along, but is
   expect(stateOf(record({}, [report('2020-12')]), market).prepay.expected).toBe(0);
 });
 
+test('a quarter in which a loan boards is left out of actual against expected', () => {
+  const expected = (boarding) =>
+    stateOf(record({}, [report(boarding), report('2020-12')]), market).prepay.expected;
+  expect(expected('2020-07')).toBe(expected('2020-09'));
+  expect(expected('2020-06')).toBeGreaterThan(expected('2020-07'));
+});
+
 describe('missing economic data', () => {
   const fallbacks = (observations, ownTerms = {}) =>
     fallbackNames(stateOf(record(ownTerms), marketOf('2020-06', [...RATES, ...observations])).fallbacks);
