@@ -57,21 +57,19 @@ export class ExitScorer {
     };
     const isWatched = history.atRiskFromMonth !== null && nextQuarter > firstQuarter;
     if (!isWatched) return exits;
-    const forecast =
-      market && modelVersion === this.compiled.version && this.forecast(state, market, firstQuarter);
+    const forecast = market && modelVersion === this.compiled.version && this.forecast(state, market);
     return Object.assign(exits, forecast || { modelVersion: null });
   }
 
   /** Null unless the quarters add up to what the tracker found. */
-  private forecast(state: LoanState, market: MarketView, firstQuarter: Quarter) {
+  private forecast(state: LoanState, market: MarketView) {
     const quarters = this.quarters.fill(state.history, market);
     const exposure = exposureOf(state.history, quarters, this.model.defaultEvent);
     const [prepayUnits, defaultUnits]: number[][] = [[], []];
     let [prepays, defaults] = [0, 0];
-    forecastQuarters(this.compiled, quarters, exposure, (index, prepay, fail) => {
+    forecastQuarters(this.compiled, quarters, exposure, (_index, prepay, fail) => {
       prepays += prepay;
       defaults += fail;
-      if (quarters.firstQuarter + index < firstQuarter) return;
       prepayUnits.push(Math.round(prepay * PROBABILITY_UNITS));
       defaultUnits.push(Math.round(fail * PROBABILITY_UNITS));
     });
