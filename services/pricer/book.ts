@@ -103,6 +103,13 @@ export class LiveBook {
     return true;
   }
 
+  /** Has a pool that is contested priced or withdrawn again, and analysed again, under a higher version. */
+  reassert(partition: PricedPartition, pool: HeldPool): void {
+    // No loan has an empty id, so this only marks the pool as changed.
+    this.desk.removeLoan(pool.poolId, '');
+    if (pool.isAbandoned) this.abandoned.set(pool, partition);
+  }
+
   /** Gives the desk whatever has changed in the market, the models and the settings. */
   refresh(): void {
     const { desk, reference } = this;
@@ -141,7 +148,11 @@ export class LiveBook {
       // The tracker follows a new month or model with states that the desk has already worked out for itself. A second
       // price would say that nothing moved, and hide the one that says why it did.
       const isEcho =
-        last && eventTimeMs === null && place.pricedAtChange === change && saysTheSame(last, valuation);
+        last &&
+        !place.pool.isContested &&
+        eventTimeMs === null &&
+        place.pricedAtChange === change &&
+        saysTheSame(last, valuation);
       const price = isEcho ? last : this.stamp(place, valuation, eventTimeMs, false);
       place.pricedAtChange = change;
       this.versions.set(valuation, price.version);
@@ -176,6 +187,7 @@ export class LiveBook {
     withdrawn: boolean,
   ) {
     const version = partition.nextVersion(pool);
+    pool.isContested = false;
     return (pool.lastPrice = { ...valuation, version, publishedAtMs: this.now(), eventTimeMs, withdrawn });
   }
 

@@ -3,7 +3,7 @@ import {
   type LoanStateUpdate,
   type StateVersion,
 } from '../../shared/messaging/records/loan-state.js';
-import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
+import type { PoolPrice, PoolRisk } from '../../shared/messaging/records/pool-price.js';
 
 /**
  * A new owner's versions start this far above any it has seen. The last owner may wake and go on counting from where
@@ -15,6 +15,23 @@ interface HeldLoan extends StateVersion {
   isMember: boolean;
 }
 
+/** What a topic has been seen to hold of one pool. Its records may be noted in any order. */
+class TopicEnd {
+  private offset = -1;
+  private lastVersion = 0;
+  private highestVersion = 0;
+
+  /** The last record is older than one before it, and is all that compaction would keep. */
+  get isOverwritten(): boolean {
+    return this.lastVersion < this.highestVersion;
+  }
+
+  note(offset: number, version: number): void {
+    if (offset > this.offset) [this.offset, this.lastVersion] = [offset, version];
+    this.highestVersion = Math.max(this.highestVersion, version);
+  }
+}
+
 export class HeldPool {
   /** Loans that have left are remembered, so that an older state cannot bring them back. */
   readonly loans = new Map<string, HeldLoan>();
@@ -22,12 +39,18 @@ export class HeldPool {
   /** When the oldest loan event that has yet to be priced was sent. */
   waitingSinceMs: number | null = null;
   lastPrice: PoolPrice | null = null;
+  readonly priceEnd = new TopicEnd();
+  readonly riskEnd = new TopicEnd();
+  /** A pricer that was replaced has had the last word on it, so it must be published again. */
+  isContested = false;
 
   constructor(readonly poolId: string) {}
 
-  /** It has a price, and every loan has since left it. */
+  /** Every loan has left it, and the topic of prices does not end by saying so. */
   get isAbandoned(): boolean {
-    return this.memberCount === 0 && this.lastPrice?.withdrawn === false;
+    return (
+      this.memberCount === 0 && this.lastPrice !== null && (this.isContested || !this.lastPrice.withdrawn)
+    );
   }
 }
 
@@ -57,6 +80,25 @@ export class PricedPartition {
     const pool = this.pool(price.poolId);
     if (price.version > (pool.lastPrice?.version ?? -1)) pool.lastPrice = price;
     this.firstVersion = Math.max(this.firstVersion, price.version + VERSION_LEAD);
+  }
+
+  /** Takes note of a record of pool-prices, whoever wrote it. */
+  hearPrice(price: PoolPrice, offset: number): HeldPool {
+    const pool = this.pool(price.poolId);
+    const { version = -1, publishedAtMs } = pool.lastPrice ?? {};
+    const isRival =
+      price.version === version ? price.publishedAtMs !== publishedAtMs : price.version > version;
+    if (isRival) this.recall(price);
+    pool.priceEnd.note(offset, price.version);
+    pool.isContested ||= isRival || pool.priceEnd.isOverwritten;
+    return pool;
+  }
+
+  hearRisk({ poolId, priceVersion }: PoolRisk, offset: number): HeldPool {
+    const pool = this.pool(poolId);
+    pool.riskEnd.note(offset, priceVersion);
+    pool.isContested ||= pool.riskEnd.isOverwritten;
+    return pool;
   }
 
   nextVersion(pool: HeldPool): number {

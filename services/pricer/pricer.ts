@@ -1,6 +1,5 @@
 import { WoodheadError } from '../../shared/errors.js';
 import type { Assignment, Batch } from '../../shared/messaging/bus.js';
-import { partitionOf } from '../../shared/messaging/partitioner.js';
 import type { LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
 import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
 import type { Reference } from '../../shared/messaging/reference.js';
@@ -14,6 +13,7 @@ import {
 import { RESEND_HEADER, TOPICS } from '../../shared/messaging/topics.js';
 import { AnalysisRounds } from './analysis.js';
 import type { LiveBook } from './book.js';
+import { OwnOutputs } from './own-outputs.js';
 import { PricedPartition } from './partition.js';
 
 /** While more input is known to be on its way, a price would be out of date as it left. It waits, but no longer than this. */
@@ -37,8 +37,10 @@ function metricsOf({ telemetry }: ServiceContext) {
 class Pricer {
   readonly pricing: WorkLoop;
   readonly analysis: WorkLoop;
+  readonly outputs: OwnOutputs;
   private readonly metrics: ReturnType<typeof metricsOf>;
   private readonly partitions = new Map<number, PricedPartition>();
+  private readonly confirmations = new Map<number, Assignment['confirm']>();
   private readonly behind = new Set<number>();
   /** The most that any tracker had read of the market and the models. */
   private trackersReferenceOffset = 0;
@@ -52,11 +54,16 @@ class Pricer {
     private readonly context: ServiceContext,
     private readonly reference: Reference,
     private readonly book: LiveBook,
-    private readonly partitionCount: number,
+    partitionCount: number,
   ) {
     const { log, telemetry } = context;
     this.metrics = metricsOf(context);
     this.pricing = new WorkLoop(() => this.price(), log);
+    this.outputs = new OwnOutputs(context.records, partitionCount, (partition, pool) => {
+      const priced = this.partitions.get(partition);
+      if (priced) book.reassert(priced, pool);
+      this.pricing.wake();
+    });
     const rounds = new AnalysisRounds(context.records, async () =>
       this.behind.size > 0 ? null : this.attempt('analysis', () => book.analyse()),
     );
@@ -66,22 +73,11 @@ class Pricer {
     telemetry.check('pricing', () => this.failures.get('pricing') ?? null);
   }
 
-  async restore({ partition, endOffset, signal }: Assignment): Promise<number> {
+  async restore({ partition, endOffset, signal, confirm }: Assignment): Promise<number> {
     const { records } = this.context;
     const priced = new PricedPartition(Date.now());
     this.behind.add(partition);
-    const priceEnds = await records.bus.endOffsets(TOPICS.poolPrices.name);
-    for (const [source, toOffset] of priceEnds.entries()) {
-      if (priceEnds.length === this.partitionCount && source !== partition) continue;
-      for await (const received of records.read(TOPICS.poolPrices, {
-        partition: source,
-        fromOffset: 0,
-        toOffset,
-        signal,
-      }))
-        for (const { value } of received)
-          if (partitionOf(value.poolId, this.partitionCount) === partition) priced.recall(value);
-    }
+    await this.outputs.recall(partition, priced, signal);
     const newest = new Map<string, LoanStateUpdate>();
     const range = { partition, fromOffset: 0, toOffset: endOffset, signal };
     for await (const received of records.read(TOPICS.loanStates, range))
@@ -91,6 +87,7 @@ class Pricer {
     await this.reference.settled();
     signal.throwIfAborted();
     this.partitions.set(partition, priced);
+    this.confirmations.set(partition, confirm);
     this.book.adopt(priced, newest.values());
     setTimeout(() => {
       this.behind.delete(partition);
@@ -103,6 +100,8 @@ class Pricer {
     const priced = this.partitions.get(partition);
     if (priced) this.book.release(priced);
     this.partitions.delete(partition);
+    this.confirmations.delete(partition);
+    this.outputs.forget(partition);
     this.behind.delete(partition);
   }
 
@@ -142,6 +141,8 @@ class Pricer {
   private async price(): Promise<boolean> {
     if (this.unsentPrices.length === 0) {
       if (this.shouldWait()) return false;
+      // A pricer that has been replaced would otherwise contest its successor's prices.
+      for (const confirm of this.confirmations.values()) await confirm();
       await this.askForOverwritten();
       const prices = await this.attempt('pricing', async () => {
         this.book.refresh();
@@ -200,6 +201,7 @@ export async function startPricer(
 ): Promise<PricerService> {
   const topic = TOPICS.loanStates.name;
   const pricer = new Pricer(context, reference, book, (await context.records.bus.endOffsets(topic)).length);
+  const outputs = await pricer.outputs.follow();
   const consumer = await joinGroup(context, {
     group: 'pricer',
     topic,
@@ -214,11 +216,11 @@ export async function startPricer(
     await pricer.pricing.idle();
   }
   return {
-    done: together([pricer.pricing, consumer, pricer.analysis]).done,
+    done: together([pricer.pricing, consumer, pricer.analysis, outputs]).done,
     stop() {
       // A valuation in hand is not waited for: it can take long, and the next owner starts afresh anyway.
       for (const loop of [pricer.pricing, pricer.analysis]) void loop.stop();
-      return consumer.stop();
+      return together([consumer, outputs]).stop();
     },
     settled,
     analysed: () => settled().then(() => pricer.analysis.idle()),

@@ -16,12 +16,22 @@ const GENERATION_POLL_MS = 1000;
 
 interface Held {
   signal: AbortSignal;
-  nextOffset: number;
-  /** The store's generation that holds everything before `nextOffset`. */
+  /** The store's generation that holds everything read so far. */
   generation: string | null;
+  /** By document, the highest version read. The store forgets it in a flush, and would then take an older one. */
+  versions: Map<string, number>;
 }
 
 const fits = ({ id, version }: LiveDocument): boolean => version >= 0 && isStorableId(id);
+
+const nameOf = ({ kind, id }: LiveDocument): string => `${kind} ${id}`;
+
+/** Says whether no higher version has been read, and takes note of this one. */
+function isNewest({ versions }: Held, document: LiveDocument): boolean {
+  if (document.version < (versions.get(nameOf(document)) ?? 0)) return false;
+  versions.set(nameOf(document), document.version);
+  return true;
+}
 
 /** Copies one topic into the live store, and copies it again from the start whenever the store may have lost it. */
 class TopicCopy<Value> {
@@ -36,8 +46,8 @@ class TopicCopy<Value> {
   ) {}
 
   /** What the store lost while no publisher was watching cannot be told, so it is always checked against the topic. */
-  async take({ partition, committedOffset, signal }: Assignment): Promise<void> {
-    const held = { signal, nextOffset: committedOffset, generation: null };
+  async take({ partition, signal }: Assignment): Promise<void> {
+    const held = { signal, generation: null, versions: new Map() };
     await this.turns.take(async () => this.rebuild(partition, held, await this.live.generation()));
     this.partitions.set(partition, held);
   }
@@ -56,10 +66,11 @@ class TopicCopy<Value> {
       await this.rebuild(batch.partition, held, await this.live.generation());
       const { received, letters } = await records.decode(topic, batch);
       await records.setAside(letters);
-      await this.live.write(received.flatMap(({ value }) => documentsOf(value)).filter(fits), {
-        historyLimit,
-      });
-      held.nextOffset = batch.nextOffset;
+      const documents = received.flatMap(({ value }) => documentsOf(value)).filter(fits);
+      await this.live.write(
+        documents.filter((document) => isNewest(held, document)),
+        { historyLimit },
+      );
       const latency = telemetry.histogram(
         'event_to_price_seconds',
         'From a loan event being sent to its price being in the live store.',
@@ -87,10 +98,11 @@ class TopicCopy<Value> {
     const { live } = this;
     const { records, log, telemetry } = this.context;
     const { topic, historyLimit } = this.publication;
-    const toOffset = held.nextOffset === 0 ? 0 : (await records.bus.endOffsets(topic.name))[partition];
+    const toOffset = (await records.bus.endOffsets(topic.name))[partition];
     let restored = 0;
     // Read to the very end, and a document's versions written in one call: no reader meets an older one than it has seen.
     for (const versions of await this.newestVersions(partition, toOffset, held.signal)) {
+      isNewest(held, versions[versions.length - 1]);
       const storedVersion = (await live.get(versions[0].kind, versions[0].id))?.version ?? -1;
       const missing = versions.filter(({ version }) => version > storedVersion);
       if (missing.length > 0 && (await live.write(missing, { historyLimit })).includes(true)) restored++;
@@ -114,7 +126,7 @@ class TopicCopy<Value> {
       signal,
     })) {
       for (const document of received.flatMap(({ value }) => documentsOf(value)).filter(fits)) {
-        const key = `${document.kind} ${document.id}`;
+        const key = nameOf(document);
         const versions = byDocument.get(key) ?? [];
         byDocument.set(key, versions);
         if (document.version > (versions.at(-1)?.version ?? -1)) versions.push(document);

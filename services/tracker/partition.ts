@@ -33,6 +33,8 @@ interface Sweep {
   unvisited: Iterator<[string, Buffer]>;
   /** The step in hand, kept until it has been published. */
   loanIds: string[];
+  /** The step in hand was tried before, and may have been published in part. */
+  isRetry: boolean;
 }
 
 /**
@@ -111,16 +113,17 @@ export class TrackedPartition {
         .map((loanId) => ({
           loan: decodeLoan(loanId, store.get(loanId)),
           eventTimeMs: 0,
-          inDoubt: sweep.inDoubt,
+          inDoubt: sweep.inDoubt || sweep.isRetry,
         }))
-        .filter(({ loan }) => sweep.reach(loan.record));
+        .filter(({ loan }) => sweep.isRetry || sweep.reach(loan.record));
+      sweep.isRetry = true;
       const { changed, sent } = this.publish(changes);
       await sent;
       const entries = changed.map(({ loan }): [string, Buffer] => [loan.record.loanId, encodeLoan(loan)]);
       const isLast = sweep.loanIds.length < SWEEP_STEP_LOANS;
       if (isLast) entries.push([SIGNATURE_KEY, Buffer.from(this.basis.signature)]);
       if (entries.length > 0) await store.write(entries, store.nextOffset);
-      sweep.loanIds = [];
+      [sweep.loanIds, sweep.isRetry] = [[], false];
       if (isLast) this.sweep = null;
       return true;
     });
@@ -142,7 +145,7 @@ export class TrackedPartition {
   private startSweep(reach: Reach | null, inDoubt: boolean): void {
     const isEmpty = !reach || this.store.nextOffset === 0;
     const unvisited = (isEmpty ? [] : this.store.entries())[Symbol.iterator]();
-    this.sweep = { reach: reach ?? EVERY_LOAN, inDoubt, unvisited, loanIds: [] };
+    this.sweep = { reach: reach ?? EVERY_LOAN, inDoubt, unvisited, loanIds: [], isRetry: false };
   }
 
   /** The store's new entries after the batch. `onSlice` sees each slice's loans before they are encoded. */

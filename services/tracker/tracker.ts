@@ -32,15 +32,20 @@ export async function startTracker(
     partitionCount: (await records.bus.endOffsets(topic)).length,
     count: (what, loans) => counters[what].inc(loans),
   };
-  const partitions = new Map<number, TrackedPartition>();
+  const partitions = new Map<number, { tracked: TrackedPartition; confirm(): Promise<void> }>();
   let basis = currentBasis(data, null);
   const newestBasis = () =>
     basis.referenceOffset === data.offset ? basis : (basis = currentBasis(data, basis));
 
+  // A basis is read first, and the partition confirmed after. A tracker that has been replaced could otherwise publish
+  // under a model that its successor never sees, and outrank it for good.
   const sweeps = new WorkLoop(async () => {
     let worked = false;
-    for (const partition of partitions.values())
-      if (await partition.advance(data.isLoading ? basis : newestBasis())) worked = true;
+    for (const { tracked, confirm } of partitions.values()) {
+      const newest = data.isLoading ? basis : newestBasis();
+      await confirm();
+      if (await tracked.advance(newest)) worked = true;
+    }
     return worked;
   }, log);
   data.onChange(() => sweeps.wake());
@@ -59,21 +64,22 @@ export async function startTracker(
         newestBasis(),
       );
       const resumeAt = await tracked.restore(assignment);
-      partitions.set(partition, tracked);
+      partitions.set(partition, { tracked, confirm: assignment.confirm });
       sweeps.wake();
       return resumeAt;
     },
     async onRevoked(partition) {
-      const tracked = partitions.get(partition);
+      const held = partitions.get(partition);
       partitions.delete(partition);
-      await tracked?.release();
+      await held?.tracked.release();
     },
     async onBatch(batch) {
       // Loans that follow a load of market history would otherwise be scored on part of it, and then again.
       if (data.isLoading) await reference.settled();
-      const tracked = partitions.get(batch.partition);
-      await tracked?.handle(batch, newestBasis());
-      if (tracked?.isSweeping) sweeps.wake();
+      const [held, newest] = [partitions.get(batch.partition), newestBasis()];
+      await held?.confirm();
+      await held?.tracked.handle(batch, newest);
+      if (held?.tracked.isSweeping) sweeps.wake();
     },
   });
 
