@@ -82,10 +82,12 @@ const behaviourKeyOf = (model: HazardModel, { fixedPrepay, fixedDefault }: PoolS
     fixedDefault?.percent,
   ].join();
 
+/** Scenarios that differ only in their assumptions share their paths. */
+const packedByCurve = new WeakMap<DiscountCurve, Map<string, PackedPaths>>();
+
 /** One set of paths, and the values on it of every cell and run asked for so far. */
 export class Scenario {
   private ratePaths: WeakRef<RatePaths> | null = null;
-  private readonly packed = new Map<string, PackedPaths>();
   private readonly groups = new Map<string, Group>();
 
   constructor(
@@ -252,12 +254,14 @@ export class Scenario {
   ): PackedPaths {
     const { asOfMonth, curve, mortgage, simulator, isDiscounted } = this.specification;
     const delayMonths = isDiscounted ? paymentDelayDays / 30 : null;
-    const key = [rateLag, delayMonths, rough].join();
-    let packed = this.packed.get(key);
+    const known = packedByCurve.get(curve) ?? new Map<string, PackedPaths>();
+    packedByCurve.set(curve, known);
+    const key = JSON.stringify([asOfMonth, mortgage, simulator.spec, rateLag, delayMonths, rough]);
+    let packed = known.get(key);
     if (!packed) {
       const paths = this.ratePaths?.deref() ?? simulator.paths(curve, PATH_MONTHS);
       this.ratePaths = new WeakRef(paths);
-      this.packed.set(key, (packed = packPaths(paths, { asOfMonth, mortgage, rateLag, delayMonths, rough })));
+      known.set(key, (packed = packPaths(paths, { asOfMonth, mortgage, rateLag, delayMonths, rough })));
     }
     return packed;
   }

@@ -68,12 +68,27 @@ function scoreFromWire({ cumulativeHazard, residual, correction, actual, expecte
   return { cumulativeHazard, residual, correction, actual, expected, variance };
 }
 
+const MAX_SHARED_TEXTS = 100_000;
+const sharedTexts = new Map<string, string>();
+
+/** A pricer holds every state, so the texts that states repeat are held once. */
+function shared(text: string): string {
+  const known = sharedTexts.get(text);
+  if (known !== undefined) return known;
+  if (sharedTexts.size >= MAX_SHARED_TEXTS) sharedTexts.clear();
+  sharedTexts.set(text, text);
+  return text;
+}
+
 function stateFromWire(loanId: string, poolId: string, wire: WireState): LoanState {
+  const terms = termsFromWire(wire.terms);
+  terms.poolId = shared(terms.poolId);
+  terms.state &&= shared(terms.state);
   return {
     history: {
       loanId,
-      poolId,
-      terms: termsFromWire(wire.terms),
+      poolId: shared(poolId),
+      terms,
       changes: wire.changes.map((change) => ({ ...change, month: monthIn('month', change.month) })),
       status: wire.status,
       reportMonth: optionalMonthIn('reportMonth', wire.reportMonth),
@@ -85,7 +100,7 @@ function stateFromWire(loanId: string, poolId: string, wire: WireState): LoanSta
       atRiskFromMonth: optionalMonthIn('atRiskFromMonth', wire.atRiskFromMonth),
       seriouslyLateMonth: optionalMonthIn('seriouslyLateMonth', wire.seriouslyLateMonth),
     },
-    modelVersion: wire.modelVersion,
+    modelVersion: shared(wire.modelVersion),
     missedOpportunities: wire.missedOpportunities,
     closedQuarters: wire.closedQuarters,
     waitingFor: wire.waitingFor === null ? null : quarterOf(monthIn('waitingFor', wire.waitingFor)),
