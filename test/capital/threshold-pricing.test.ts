@@ -6,9 +6,19 @@ import { annuity, scheduledFactor } from '../../shared/mortgage/amortization.js'
 import { DiscountCurve } from '../../shared/rates/curve.js';
 import { HULL_WHITE } from '../../shared/rates/hull-white.js';
 import { PricingDesk } from '../../shared/valuation/desk.js';
+import { DEFAULT_SETTINGS } from '../../shared/valuation/settings.js';
 import { intensityPercent, parseChallenger } from '../../shared/valuation/threshold/model.js';
+import { unknownSeries } from '../../shared/valuation/threshold/path-levels.js';
 import { priceThresholdPools } from '../../shared/valuation/threshold/pools.js';
-import { month, ordinaryMarket, record, report, stateOf } from '../support/loans.js';
+import {
+  marketOf,
+  month,
+  ordinaryMarket,
+  ordinaryObservations,
+  record,
+  report,
+  stateOf,
+} from '../support/loans.js';
 import { runner } from '../valuation/pricing.js';
 
 const market = ordinaryMarket();
@@ -116,7 +126,7 @@ test('an intensity linear in a Gaussian rate gives the lognormal closed form', a
 });
 
 test.each(['whole', 'interest-only', 'principal-only', 'servicing'])(
-  'at fixed speeds a %s strip is priced as the kernel prices it',
+  'at fixed speeds the strip %s is priced as the kernel prices it',
   async (strip) => {
     const settings = {
       ...{ strip, oasBp: 80, paymentDelayDays: 24, settlementDays: 10, prepayDial: 1.5 },
@@ -143,6 +153,16 @@ test('a fall in house prices and a rise in unemployment reach the default intens
   const base = await priceWith({});
   expect(await priceWith({ houseShockPercent: -20 })).toBeLessThan(base - 0.3);
   expect(await priceWith({ unemploymentPercent: 9 })).toBeLessThan(base - 0.3);
+});
+
+test('a series that the market lacks is named', () => {
+  const names = ['rateGap', 'unemployment', 'houseGrowth'];
+  const bare = marketOf(
+    '2024-12',
+    ordinaryObservations().filter(({ series }) => series !== 'housePrice'),
+  );
+  expect(unknownSeries(names, market, DEFAULT_SETTINGS)).toEqual([]);
+  expect(unknownSeries(names, bare, DEFAULT_SETTINGS)).toEqual(['houseGrowth']);
 });
 
 test('the desk and a comparison give the price of the batch, as loans change', async () => {

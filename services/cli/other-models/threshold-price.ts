@@ -1,10 +1,11 @@
 // `woodhead price` with a threshold model, which gives a price and none of the figures that need tracked loans.
 import { WoodheadError } from '../../../shared/errors.js';
+import { DEFAULT_SETTINGS } from '../../../shared/valuation/settings.js';
 import type { ThresholdModel } from '../../../shared/valuation/threshold/model.js';
 import type { ThresholdValuation } from '../../../shared/valuation/threshold/pools.js';
 import { type Column, fixed, formatTable, plainText, print, printJson, whole } from '../output.js';
 import type { Pricing, PricingFlags } from '../pricing-options.js';
-import { runOn } from '../valuation/batch-run.js';
+import { runOn, warn } from '../valuation/batch-run.js';
 import type { BookFlags, TrackedBook } from '../valuation/tracked-book.js';
 
 /** Null when `--model` names a hazard model, or nothing. */
@@ -40,6 +41,20 @@ function priceTable(pools: readonly ThresholdValuation[]): string {
   return `${plainText(`As of ${pools[0].asOf}; ${pools[0].modelVersion}`)}\n\n${formatTable(columns, pools)}`;
 }
 
+async function missingSeriesWarnings(
+  { market }: TrackedBook,
+  model: ThresholdModel,
+  { settings }: Pricing,
+): Promise<string[]> {
+  const { seriesOf } = await import('../../../shared/valuation/threshold/model.js');
+  const { unknownSeries } = await import('../../../shared/valuation/threshold/path-levels.js');
+  const used = [...new Set([...seriesOf(model.prepay), ...seriesOf(model.default)])];
+  return unknownSeries(used, market, { ...DEFAULT_SETTINGS, ...settings }).map(
+    (name) =>
+      `The market data does not give ${name}, so the mean that ${model.name} was fitted on stands in.`,
+  );
+}
+
 export async function priceWithThreshold(
   book: TrackedBook,
   model: ThresholdModel,
@@ -50,6 +65,7 @@ export async function priceWithThreshold(
   const pools = await runOn(book, pricing, flags, (request) =>
     priceThresholdPools(book.loans, book.market, model, request),
   );
+  warn(book, await missingSeriesWarnings(book, model, pricing));
   if (flags.json) printJson({ asOf: pools[0].asOf, pools, warnings: book.warnings, input: book.input });
   else print(priceTable(pools));
 }

@@ -59,7 +59,7 @@ export function frictionlessReport(result: FrictionlessComparison, warnings: rea
     cautions(warnings),
     section(
       'Exercise boundaries',
-      `When a perfectly ruthless borrower acts, for a typical loan of each pool${result.pools.length > POOLS_DRAWN ? ` among the ${POOLS_DRAWN} largest` : ''}. A gap means that no rate is low enough.`,
+      `When a perfectly ruthless borrower acts, for a typical loan of each pool${result.pools.length > POOLS_DRAWN ? ` among the ${POOLS_DRAWN} largest` : ''}. A gap means that no rate is low enough, and small ripples are the grid's.`,
       panels(
         drawn('Prepays under this short rate, with ample equity', 'Short rate, %', 'prepayBelowRatePercent'),
         drawn("Defaults over this LTV, at today's short rate", 'LTV, %', 'defaultAboveLtvPercent'),

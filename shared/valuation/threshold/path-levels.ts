@@ -1,10 +1,10 @@
 import type { MarketView } from '../../market/view.js';
 import { type Quarter, quarterOf } from '../../mortgage/calendar.js';
-import type { DiscountCurve } from '../../rates/curve.js';
+import { DiscountCurve } from '../../rates/curve.js';
 import type { RatePaths } from '../../rates/paths.js';
 import { quarterStart } from '../kernel/packed-paths.js';
 import type { PoolSettings } from '../settings.js';
-import { type Levels, observedLevels, TEN_YEARS_MONTHS } from './series.js';
+import { type Levels, observedLevels, SERIES, type SeriesName, TEN_YEARS_MONTHS } from './series.js';
 
 export type EconomySettings = Pick<
   PoolSettings,
@@ -24,7 +24,7 @@ function latestKnown(level: (quarter: Quarter) => number, from: Quarter): Quarte
 export function levelsAlong(
   market: MarketView,
   curve: DiscountCurve,
-  paths: RatePaths,
+  paths: Pick<RatePaths, 'pathCount' | 'tenYearChangePercent' | 'houseShock'>,
   settings: EconomySettings,
 ): (path: number) => Levels {
   const { asOfMonth } = market;
@@ -53,4 +53,20 @@ export function levelsAlong(
         onTrend(quarter) + (quarter < first ? 0 : shock + (paths.houseShock?.[at(quarter)] ?? 0)),
     };
   };
+}
+
+/** Those of the series that cannot be worked out for the first projected quarter. */
+export function unknownSeries(
+  names: readonly SeriesName[],
+  market: MarketView,
+  settings: EconomySettings,
+): SeriesName[] {
+  const today = { pathCount: 1, tenYearChangePercent: new Float64Array(1), houseShock: null };
+  const levels = levelsAlong(
+    market,
+    DiscountCurve.fromParYields(market.rates().parYields),
+    today,
+    settings,
+  )(0);
+  return names.filter((name) => Number.isNaN(SERIES[name](levels, quarterOf(market.asOfMonth + 1))));
 }
