@@ -68,3 +68,13 @@ export { fitThresholdModel, type FittedThresholdModel } from './estimation/thres
 export { loadChallenger } from './formats/model-file.js';
 export type { ThresholdModel } from './valuation/threshold/model.js';
 export { priceThresholdPools, type ThresholdValuation } from './valuation/threshold/pools.js';
+
+// Other estimators, and model risk
+export type { CellModel } from './estimation/cells/model.js';
+export type { LoanCoxFit } from './estimation/cox/model.js';
+export { fitHouseIndex, type HouseIndex, type HouseSale } from './estimation/repeat-sales/house-index.js';
+export type { Stability } from './estimation/stability/fits.js';
+export type { PriceInterval } from './estimation/stability/model-risk.js';
+export { readSales } from './formats/sales.js';
+export { fitCellModel, fitCoxModel, testStability } from './methods.js';
+export { type PricedDrift, priceDrift, priceIntervals } from './model-risk.js';

@@ -56,15 +56,19 @@ function byCox<Model extends FittedModel | PanelModel>(
     return { risks, estimate: combine(estimates) };
   });
   const covarianceKind = options.robust ? 'robust' : model.fit.covarianceKind;
-  return { model: { ...model, fit: { ...model.fit, covarianceKind, cox } }, residuals };
+  const fit = { ...model.fit, covarianceKind, cox };
+  return { model: { ...model, fit } as CoxFit<Model>['model'], residuals };
 }
 
-/** The specification's heterogeneity is left out. `loanIds` gives the order of the residuals. */
+/** `loanIds` gives the order of the residuals. */
+export type LoanCoxFit = CoxFit<FittedModel> & { loanIds: () => string[] };
+
+/** The specification's heterogeneity is left out. */
 export function fitCox(
   sample: LoanSample,
   specification: Specification,
   options: CoxOptions & Omit<CalibrationOptions, 'estimator'> = {},
-): CoxFit<FittedModel> & { loanIds: () => string[] } {
+): LoanCoxFit {
   const plain = amend(specification, { heterogeneity: 'none' });
   const fit = byCox(options, (estimator) => calibrate(sample, plain, { ...options, estimator }));
   const loanIds = () => {

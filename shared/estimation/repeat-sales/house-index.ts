@@ -128,7 +128,7 @@ function secondStage(
     );
   if (variance.b === 0 && variance.c === 0)
     warnings.push(
-      'The variance does not grow with the time between sales, so the pairs weigh the same. Quick resales of renovated houses do this: try --min-months 12.',
+      'The variance does not grow with the time between sales, so the pairs weigh the same. Quick resales of renovated houses do this, and a higher --min-months leaves them out.',
     );
   return { variance, record: { ...fit, byYearsHeld: byYearsHeld(quarters, squares, variance) } };
 }

@@ -1,0 +1,81 @@
+import type { Stability } from '../../estimation/stability/fits.js';
+import type { PricedDrift } from '../../model-risk.js';
+import { chart } from './chart.js';
+import type { Html } from './html.js';
+import { cautions, page, panels, section } from './page.js';
+import {
+  driftSentence,
+  groupTable,
+  intervalTable,
+  parameterTable,
+  spreadTable,
+  testSentence,
+  type TextTable,
+} from './stability-tables.js';
+import { table } from './table.js';
+
+const laidOut = ({ caption, columns, rows }: TextTable): Html => table(caption, columns, rows);
+
+function parameterChart(
+  { by, groups }: Stability,
+  { name, estimates }: Stability['parameters'][number],
+): Html {
+  const moved = (errors: number) =>
+    estimates.map((estimate) => estimate && estimate.value + errors * estimate.standardError);
+  return chart({
+    title: name,
+    kind: 'line',
+    xLabel: by === 'cohort' ? 'Year of first payment' : 'Window',
+    yLabel: 'Estimate',
+    digits: 3,
+    categories: groups.map(({ label }) => label),
+    series: [
+      { name: 'estimate', actual: true, values: moved(0) },
+      { name: '95% interval, low', values: moved(-1.96) },
+      { name: 'high', values: moved(1.96) },
+    ],
+  });
+}
+
+function priceSection(stability: Stability, drift: PricedDrift): Html {
+  const { bySpread, reference } = drift;
+  return section(
+    'What the drift is worth',
+    'The same loans, paths and spread under each fit, so that only the coefficients differ. Prices are per 100 of balance.',
+    bySpread.length > 0 &&
+      panels(
+        chart({
+          title: `Price under each fit, less the price under "${reference}"`,
+          kind: 'line',
+          xLabel: 'OAS, bp',
+          yLabel: 'Points',
+          digits: 3,
+          categories: bySpread.map(({ oasBp }) => String(oasBp)),
+          series: stability.groups.map(({ label }, group) => ({
+            name: label,
+            actual: group === stability.groups.length - 1,
+            values: bySpread.map(({ prices, referencePrice }) => prices[group] - referencePrice),
+          })),
+          wide: true,
+        }),
+      ),
+    laidOut(spreadTable(stability, drift)),
+    laidOut(intervalTable(drift)),
+  );
+}
+
+/** `source` names the loans, such as their files. */
+export const stabilityReport = (stability: Stability, drift: PricedDrift | null, source: string): string =>
+  page(
+    'Woodhead parameter stability',
+    `${source}. ${testSentence(stability)} ${drift ? driftSentence(drift) : ''}`,
+    cautions(stability.warnings),
+    drift && priceSection(stability, drift),
+    section(
+      `Fits by ${stability.by}`,
+      "Each has its own intercept and coefficients. All share the pooled fit's baseline shape.",
+      laidOut(groupTable(stability)),
+      laidOut(parameterTable(stability)),
+      panels(stability.parameters.map((parameter) => parameterChart(stability, parameter))),
+    ),
+  );
