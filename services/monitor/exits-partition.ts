@@ -138,7 +138,13 @@ export class ExitsPartition {
         version: 2 * this.store.nextOffset + Number(sums.unscoredCount === 0),
       };
     });
-    await send(records);
-    for (const { poolId } of records) this.unpublished.delete(poolId);
+    // Cleared first, since a pool may be doubted again while these are on their way.
+    this.unpublished.clear();
+    try {
+      await send(records);
+    } catch (error) {
+      for (const { poolId } of records) this.unpublished.add(poolId);
+      throw error;
+    }
   }
 }
