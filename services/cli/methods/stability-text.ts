@@ -11,8 +11,14 @@ import {
 import type { PricedDrift } from '../../../shared/model-risk.js';
 import { formatTable, plainText } from '../output.js';
 
-const laidOut = ({ caption, columns, rows }: TextTable): string =>
-  `${caption}:\n${formatTable(columns, rows)}`;
+/** Beside the column of names. A table with more is continued below. */
+const COLUMNS_ACROSS = 6;
+
+function laidOut({ caption, columns: [names, ...others], rows }: TextTable): string {
+  const parts = [];
+  while (others.length > 0) parts.push(formatTable([names, ...others.splice(0, COLUMNS_ACROSS)], rows));
+  return `${caption}:\n${parts.join('\n')}`;
+}
 
 export function stabilityText(stability: Stability, drift: PricedDrift | null): string {
   const tables = [groupTable(stability), parameterTable(stability)];
