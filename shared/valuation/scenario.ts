@@ -27,7 +27,7 @@ const NONE: Selection = { cost: -1, tolerance: Infinity };
 
 const PRECISIONS = {
   /** Terms are added until they stop mattering. */
-  price: { rough: { cost: 1.7, tolerance: 3.7e-5 }, full: { cost: 1.7, tolerance: 1.5e-5 } },
+  price: { rough: { cost: 1.7, tolerance: 3e-5 }, full: { cost: 1.7, tolerance: 1e-5 } },
   /** The same few hundred terms in every scenario, so that differences between scenarios are smooth. */
   risk: { rough: { cost: 5.6, tolerance: Infinity }, full: { cost: 3, tolerance: Infinity } },
   /** A few terms on a few paths, to divide a small change between two causes. */

@@ -1,6 +1,7 @@
 import { laggedRate } from '../../hazard/quarters.js';
 import type { Month } from '../../mortgage/calendar.js';
 import { type RatePaths, REPLICATES } from '../../rates/paths.js';
+import { roughPaths } from './rough-paths.js';
 
 /** Today's mortgage rates, and last quarter's for a model with a rate lag: the 30-year, then the 15-year. */
 export interface MortgageRates {
@@ -38,8 +39,6 @@ export interface Packing {
   rough: boolean;
 }
 
-export const ROUGH_PATHS = 32;
-
 /** The end of the month at which projected quarter `quarter` takes its rates; today for the first. */
 export const quarterStart = (asOfMonth: Month, quarter: number): number =>
   Math.max(3 * quarter - ((asOfMonth + 1) % 3), 0);
@@ -58,8 +57,7 @@ export function delayedDiscount(
 }
 
 /** The order in which paths are laid out: each half holds four replicates, one to a lane. */
-function pathOrder(pathCount: number, rough: boolean): number[] {
-  if (rough) return Array.from({ length: Math.min(ROUGH_PATHS, pathCount) }, (_, path) => path);
+function pathOrder(pathCount: number): number[] {
   const [half, perReplicate] = [pathCount / 2, pathCount / REPLICATES];
   return Array.from(
     { length: pathCount },
@@ -72,11 +70,12 @@ const shared = (length: number) => new Float32Array(new SharedArrayBuffer(4 * le
 let nextId = 0;
 
 export function packPaths(
-  paths: RatePaths,
+  all: RatePaths,
   { asOfMonth, mortgage, rateLag, delayMonths, rough }: Packing,
 ): PackedPaths {
+  const paths = rough ? roughPaths(all, (quarter) => quarterStart(asOfMonth, quarter)) : all;
   const { months, houseShock } = paths;
-  const order = pathOrder(paths.pathCount, rough);
+  const order = pathOrder(paths.pathCount);
   const count = order.length;
   const quarters = Math.floor(months / 3);
   const discount = shared((months + 1) * count).fill(1);

@@ -1,0 +1,52 @@
+import type { RatePaths } from '../../rates/paths.js';
+
+const ROUGH_PATHS = 32;
+
+/**
+ * The first few paths, made to stand in for them all: each month's discount factors get the whole set's mean, and each
+ * quarter's yields its quantiles. Whatever they still get wrong, the grid corrects on all the paths.
+ */
+export function roughPaths(all: RatePaths, startOf: (quarter: number) => number): RatePaths {
+  if (all.pathCount <= ROUGH_PATHS) return all;
+  const { months, pathCount } = all;
+  const count = ROUGH_PATHS;
+  const firstFew = (values: Float64Array) => {
+    const few = new Float64Array((months + 1) * count);
+    for (let month = 0; month <= months; month++)
+      few.set(values.subarray(month * pathCount, month * pathCount + count), month * count);
+    return few;
+  };
+  const rowOf = (values: Float64Array, month: number, width: number) =>
+    values.subarray(month * width, (month + 1) * width);
+  const [discount, tenYearChangePercent] = [firstFew(all.discount), firstFew(all.tenYearChangePercent)];
+  for (let month = 0; month <= months; month++) {
+    const row = rowOf(discount, month, count);
+    const scale = meanOf(rowOf(all.discount, month, pathCount)) / meanOf(row);
+    for (let path = 0; path < count; path++) row[path] *= scale;
+  }
+  for (let quarter = 1, share = pathCount / count; startOf(quarter) <= months; quarter++) {
+    const month = startOf(quarter);
+    const [row, sorted] = [
+      rowOf(tenYearChangePercent, month, count),
+      rowOf(all.tenYearChangePercent, month, pathCount).slice().sort(),
+    ];
+    const ranked = Array.from(row.keys()).sort((a, b) => row[a] - row[b]);
+    ranked.forEach(
+      (path, rank) =>
+        (row[path] = meanOf(sorted.subarray(Math.floor(rank * share), Math.floor((rank + 1) * share)))),
+    );
+  }
+  return {
+    pathCount: count,
+    months,
+    discount,
+    tenYearChangePercent,
+    houseShock: all.houseShock && firstFew(all.houseShock),
+  };
+}
+
+function meanOf(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
