@@ -1,4 +1,4 @@
-# Alerts on the pipeline's own health. docs/deployment.md says what to do about each.
+# Alerts on the pipeline's own health. docs/operations.md says what to do about each.
 groups:
   - name: woodhead
     rules:

@@ -42,7 +42,7 @@ test('Compose publishes ports on loopback only', () => {
 test('every alert has a test and a remedy', () => {
   for (const { alert } of rules) {
     expect(read('deploy/prometheus/alerts.test.yml')).toContain(alert);
-    expect(read('docs/deployment.md')).toContain(alert);
+    expect(read('docs/operations.md')).toContain(alert);
   }
 });
 
