@@ -46,12 +46,12 @@ export function parameterTable({ groups, parameters }: Stability): TextTable {
     return estimate ? `${figure(estimate.value, 3)} (${figure(estimate.standardError, 3)})` : figure(null, 0);
   };
   return tableOf<Row>(
-    'Estimates (standard errors), and the p-value that each is the same throughout',
+    'The p-value that each parameter is the same throughout, and its estimates (standard errors)',
     parameters,
     [
       ['parameter', ({ name }) => name],
-      ...groups.map(({ label }, group): [string, (row: Row) => string] => [label, estimateIn(group)]),
       ['p', ({ pValue, degreesOfFreedom }) => (degreesOfFreedom > 0 ? pValueText(pValue) : figure(null, 0))],
+      ...groups.map(({ label }, group): [string, (row: Row) => string] => [label, estimateIn(group)]),
     ],
   );
 }
@@ -67,10 +67,10 @@ export function spreadTable(
   const isAgainstAFit = intervals.length > 1;
   return tableOf<SpreadRow>(`The price of ${figure(loanCount, 0)} live loans under each fit`, bySpread, [
     ['OAS, bp', ({ oasBp }) => String(oasBp)],
-    ...groups.map(({ label }, group) => column(label, ({ prices }) => prices[group])),
-    column('range', ({ range }) => range),
+    column('range of fits', ({ range }) => range),
     column('pooled', ({ pooledPrice }) => pooledPrice),
     ...(isAgainstAFit ? [] : [column(reference, ({ referencePrice }) => referencePrice)]),
+    ...groups.map(({ label }, group) => column(label, ({ prices }) => prices[group])),
   ]);
 }
 

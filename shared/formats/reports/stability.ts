@@ -37,8 +37,15 @@ function parameterChart(
   });
 }
 
+/** Colours repeat beyond this. The table has every fit. */
+const MOST_LINES = 9;
+
 function priceSection(stability: Stability, drift: PricedDrift): Html {
   const { bySpread, reference } = drift;
+  const series = stability.groups.flatMap(({ label, tested }, group) => {
+    const values = bySpread.map(({ prices, referencePrice }) => prices[group] - referencePrice);
+    return tested ? { name: label, actual: group === stability.groups.length - 1, values } : [];
+  });
   return section(
     'What the drift is worth',
     'The same loans, paths and spread under each fit, so that only the coefficients differ. Prices are per 100 of balance.',
@@ -51,11 +58,7 @@ function priceSection(stability: Stability, drift: PricedDrift): Html {
           yLabel: 'Points',
           digits: 3,
           categories: bySpread.map(({ oasBp }) => String(oasBp)),
-          series: stability.groups.map(({ label }, group) => ({
-            name: label,
-            actual: group === stability.groups.length - 1,
-            values: bySpread.map(({ prices, referencePrice }) => prices[group] - referencePrice),
-          })),
+          series: series.slice(-MOST_LINES),
           wide: true,
         }),
       ),
@@ -68,7 +71,7 @@ function priceSection(stability: Stability, drift: PricedDrift): Html {
 export const stabilityReport = (stability: Stability, drift: PricedDrift | null, source: string): string =>
   page(
     'Woodhead parameter stability',
-    `${source}. ${testSentence(stability)} ${drift ? driftSentence(drift) : ''}`,
+    `From ${source}. ${testSentence(stability)} ${drift ? driftSentence(drift) : ''}`,
     cautions(stability.warnings),
     drift && priceSection(stability, drift),
     section(
