@@ -16,13 +16,19 @@ import type { HazardModel } from './hazard/model.js';
 import { lastQuarterEndedBy, type Month } from './mortgage/calendar.js';
 import { historyOf } from './mortgage/history.js';
 
-/** The book's loans as a sample to fit to, through the last quarter that has ended by `asOfMonth` or its last report. */
-export function sampleOf(book: Book, asOfMonth?: Month): LoanSample {
+/**
+ * Histories are read in full and then cut at the as-of month. Cutting the reports instead would lose the survivors of
+ * a tape that reports each loan only when it boards and when it ends.
+ */
+export function sampleWith(readHistory: typeof historyOf, book: Book, asOfMonth?: Month): LoanSample {
   const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? asOfMonth);
   const month = Math.min(asOfMonth ?? latestMonth, latestMonth);
-  const histories = [...book.records.values()].flatMap((record) => historyOf(record, latestMonth) ?? []);
+  const histories = [...book.records.values()].flatMap((record) => readHistory(record, latestMonth) ?? []);
   return { histories, market: book.market.asOf(month), through: lastQuarterEndedBy(month) };
 }
+
+/** The book's loans as a sample to fit to, through the last quarter that has ended by `asOfMonth` or its last report. */
+export const sampleOf = (book: Book, asOfMonth?: Month): LoanSample => sampleWith(historyOf, book, asOfMonth);
 
 function specificationFor(model: string | HazardModel): Specification {
   const specification = typeof model === 'string' ? namedSpecification(model) : specificationOf(model);

@@ -12,12 +12,12 @@ import {
   type SpecificationChanges,
   specificationOf,
 } from '../../shared/estimation/specification.js';
+import { sampleWith } from '../../shared/fitting.js';
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
-import { lastQuarterEndedBy } from '../../shared/mortgage/calendar.js';
 import type { LoanHistory } from '../../shared/mortgage/history.js';
 import type { FitFlags, SampleFlags } from './fit-flags.js';
-import { asOfMonthOf, loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
+import { loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
 import { counted, fixed, type Progress } from './output.js';
 
 const WEIGHT_COLUMNS = {
@@ -60,10 +60,6 @@ function inPools(histories: LoanHistory[], pools: readonly string[] | undefined)
   return histories.filter(({ poolId }) => pools.includes(poolId));
 }
 
-/**
- * Histories are read in full and then cut at the as-of month. Cutting the reports instead would lose the survivors of
- * a tape that reports each loan only when it boards and when it ends.
- */
 export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
   const archive = new ReportArchive();
   const book = await loadBook(inputPaths, flags, (record, event) => archive.add(record, event));
@@ -76,16 +72,11 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
     );
   if (book.records.size === 0)
     throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
-  const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? flags.asOf);
-  const asOfMonth = Math.min(flags.asOf ?? latestMonth, latestMonth);
-  const histories = inPools(
-    [...book.records.values()].flatMap((record) => archive.takeHistory(record, latestMonth) ?? []),
-    flags.pool,
-  );
+  const sample = sampleWith((record, month) => archive.takeHistory(record, month), book, flags.asOf);
+  const histories = inPools([...sample.histories], flags.pool);
   return {
+    ...sample,
     histories,
-    market: book.market.asOf(asOfMonth),
-    through: lastQuarterEndedBy(asOfMonth),
     weightOf: flags.weights === undefined ? undefined : await readWeights(flags.weights, flags, histories),
   };
 }

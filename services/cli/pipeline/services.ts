@@ -50,7 +50,11 @@ export async function runMonitor(runtime: Runtime): Promise<Service> {
   );
 }
 
-export async function runGateway(runtime: Runtime, port: number, options: Partial<GatewayOptions> = {}): Promise<Listener> {
+export async function runGateway(
+  runtime: Runtime,
+  port: number,
+  options: Partial<GatewayOptions> = {},
+): Promise<Listener> {
   const { host = '127.0.0.1' } = options;
   const { checkAddress } = await import('../../gateway/http/access.js');
   const { tokens } = runtime.configuration;
