@@ -95,15 +95,13 @@ for (const [name, canRun, servers] of WIRINGS) {
       });
     });
 
-    test.runIf(name !== 'embedded')(
-      '`woodhead gateway` gives the same loans and cash flows, with no flags',
-      async () => {
+    if (name !== 'embedded')
+      test('`woodhead gateway` gives the same loans and cash flows, with no flags', async () => {
         const { url } = await startProcess(['gateway', '--port', '0', '--data-dir', scratchFolder()], env);
         const alone = await clientOf(url);
         for (const path of ['/api/pools/A/loans', '/api/pools/A/loans/L1', '/api/pools/A/cash-flows'])
           expect(await alone.get(path)).toEqual(await api.get(path));
-      },
-    );
+      });
 
     test('every route of a pool that does not exist says so', async () => {
       const parts = [
