@@ -3,7 +3,7 @@ import type { HazardModel } from '../hazard/model.js';
 import type { Estimate } from './estimate.js';
 import { withExperience } from './experience.js';
 import type { Priority } from './kernel/jobs.js';
-import { accruedInterest, payoffOf, settlementGrowth } from './payoff.js';
+import { accruedInterest, type Payoff, payoffOf, settlementGrowth } from './payoff.js';
 import type { Outlook } from './projection.js';
 import { PoolProjection } from './pool-projection.js';
 import type { PricingMarket } from './pricing-market.js';
@@ -17,6 +17,7 @@ export class Holding {
   readonly points: PoolPoints;
   readonly model: HazardModel;
   readonly settings: PoolSettings;
+  readonly payoff: Payoff;
   readonly balance: number;
   /** Per 100 of balance. */
   readonly accruedInterest: number;
@@ -30,6 +31,7 @@ export class Holding {
     this.points = projection.points();
     this.model = outlook.model;
     this.settings = outlook.settings;
+    this.payoff = payoffOf(this.settings);
     this.balance = totals.balance;
     this.accruedInterest =
       (100 * accruedInterest(this.settings, totals.earningBalance, totals.grossInterest)) / totals.balance;
@@ -55,7 +57,7 @@ export class Holding {
   }
 
   price(estimate: Estimate, scenario: Scenario, spreadBp: number): number {
-    return this.priceOf(estimate.value(payoffOf(this.settings), spreadBp), scenario, spreadBp);
+    return this.priceOf(estimate.value(this.payoff, spreadBp), scenario, spreadBp);
   }
 
   /** The spread that gives a clean price, from an estimate on the whole ladder. */
@@ -108,7 +110,7 @@ export async function priceHoldings(
     oasBp: spreads[i],
     replicates: () =>
       estimates[i]
-        .replicates(payoffOf(holding.settings), spreads[i])
+        .replicates(holding.payoff, spreads[i])
         .map((value) => holding.priceOf(value, scenario, spreads[i])),
   }));
 }

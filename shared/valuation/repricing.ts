@@ -30,6 +30,8 @@ export interface Target {
   sharedSpreadBp: number | null;
 }
 
+type Change = (entry: Entry, projection: PoolProjection) => Partial<Outlook>;
+
 const NO_CHANGE: Explanation = {
   timeAndPaydown: 0,
   rates: 0,
@@ -108,48 +110,47 @@ export class Repricing {
     if (!isSameEconomy) await this.step('economy', held, at(view, Math.min(before, now)));
     await this.step('missedOpportunities', held, at(view, now));
 
+    await this.move(() => ({ todayPercent: market.todayPercent }));
+    if (!isSameRates(previous, market)) return this.markRates(previous);
     // With the same rates, a new par spread can only come from the national economy.
-    const isRateMove = !isSameRates(previous, market);
-    await this.step(isRateMove ? 'rates' : isSameEconomy ? 'missedOpportunities' : 'economy', market, () => ({
-      todayPercent: market.todayPercent,
-    }));
-    if (isRateMove) await this.separateMortgageSpread(previous);
+    return this.mark(this.priced, isSameEconomy ? 'missedOpportunities' : 'economy', market);
   }
 
-  /** Moves from `rates` to `mortgageSpread` what is due to mortgage rates not having followed the 10-year yield. */
-  private async separateMortgageSpread(previous: PricingMarket): Promise<void> {
+  /** Puts the move down to `rates`, less what is due to mortgage rates not having followed the 10-year yield. */
+  private async markRates(previous: PricingMarket): Promise<void> {
     const { market } = this.target;
-    const marked = this.priced.flatMap(({ pool: { mark, explanation } }) =>
-      mark && explanation ? [{ holding: mark.holding, explanation }] : [],
-    );
-    let parts = marked.map(({ explanation }) => explanation.rates);
-    if (JSON.stringify(previous.rates.parYields) !== JSON.stringify(market.rates.parYields)) {
-      const move = market.tenYearYieldPercent - previous.tenYearYieldPercent;
-      const [mortgage30Percent, mortgage15Percent] = previous.todayPercent.map((rate) => rate + move);
-      const following = market.with({ rates: { ...market.rates, mortgage30Percent, mortgage15Percent } });
-      const holdings = marked.map(({ holding }) => holding);
-      const [actual, followed] = await Promise.all(
-        [market, following].map((own) =>
-          priceHoldings(holdings, own, 'urgent', own.scenario('sketch', { precision: 'sketch' })),
-        ),
-      );
-      parts = actual.map(({ price }, i) => rounded(price - followed[i].price, PRICE_DECIMALS));
-    }
-    marked.forEach(({ explanation }, i) => {
-      explanation.mortgageSpread = parts[i];
-      explanation.rates = rounded(explanation.rates - parts[i], PRICE_DECIMALS);
+    if (JSON.stringify(previous.rates.parYields) === JSON.stringify(market.rates.parYields))
+      return this.mark(this.priced, 'mortgageSpread', market);
+    const pools = this.priced
+      .map(({ pool }) => pool)
+      .filter((pool) => projectionOf(pool).totals.loanCount > 0);
+    const holdings = pools.map((pool) => new Holding(projectionOf(pool), this.target.sharedSpreadBp));
+    const move = market.tenYearYieldPercent - previous.tenYearYieldPercent;
+    const [mortgage30Percent, mortgage15Percent] = previous.todayPercent.map((rate) => rate + move);
+    const following = market.with({ rates: { ...market.rates, mortgage30Percent, mortgage15Percent } });
+    const sketch = (own: PricingMarket) =>
+      priceHoldings(holdings, own, 'urgent', own.scenario('sketch', { precision: 'sketch' }));
+
+    // All three at once, so that the threads never wait. None may outlive a failure of another.
+    const work = [this.mark(this.priced, 'rates', market), sketch(market), sketch(following)] as const;
+    await Promise.allSettled(work);
+    const [, actual, followed] = await Promise.all(work);
+    pools.forEach(({ explanation }, i) => {
+      if (!explanation) return;
+      explanation.mortgageSpread = rounded(actual[i].price - followed[i].price, PRICE_DECIMALS);
+      explanation.rates = rounded(explanation.rates - explanation.mortgageSpread, PRICE_DECIMALS);
     });
   }
 
-  private async step(
-    cause: keyof Explanation,
-    market: PricingMarket,
-    change: (entry: Entry, projection: PoolProjection) => Partial<Outlook>,
-  ): Promise<void> {
+  private async move(change: Change): Promise<void> {
     for (const entry of this.priced) {
       const projection = projectionOf(entry.pool);
       await projection.moveTo({ ...projection.outlook, ...change(entry, projection) }, entry.pool.loans);
     }
+  }
+
+  private async step(cause: keyof Explanation, market: PricingMarket, change: Change): Promise<void> {
+    await this.move(change);
     await this.mark(this.priced, cause, market);
   }
 

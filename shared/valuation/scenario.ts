@@ -27,11 +27,11 @@ const NONE: Selection = { cost: -1, tolerance: Infinity };
 
 const PRECISIONS = {
   /** Terms are added until they stop mattering. */
-  price: { rough: { cost: 1.7, tolerance: 3e-5 }, full: { cost: 1.7, tolerance: 1e-5 } },
+  price: { rough: { cost: 3.5, tolerance: 3e-5 }, full: { cost: 1.7, tolerance: 1e-5 } },
   /** The same few hundred terms in every scenario, so that differences between scenarios are smooth. */
   risk: { rough: { cost: 5.6, tolerance: Infinity }, full: { cost: 3, tolerance: Infinity } },
   /** A few terms on a few paths, to divide a small change between two causes. */
-  sketch: { rough: { cost: 3, tolerance: Infinity }, full: NONE },
+  sketch: { rough: { cost: 2.6, tolerance: Infinity }, full: NONE },
 } satisfies Record<string, { rough: Selection; full: Selection }>;
 
 export interface ScenarioSpecification {

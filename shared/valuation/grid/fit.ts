@@ -72,6 +72,9 @@ class CellFitter {
     const { request, width, set } = this;
     const deviationWidth = request.withErrors ? width * REPLICATES : 0;
     roughValues.reset(set.count, width);
+    // The terms that are sure to be used are valued first, in the order that the kernel is quickest in.
+    for (const term of this.lattice.byRemaining)
+      if (set.costs[term] <= request.rough.cost) this.roughValue(term);
     this.interpolate(request.rough, roughCoefficients.reset(set.count, width), (term, start) => {
       const from = this.roughValue(term);
       for (let i = 0; i < width; i++) roughCoefficients.values[start + i] = roughValues.values[from + i];

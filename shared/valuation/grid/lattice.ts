@@ -1,4 +1,4 @@
-import { AXIS, costOf, keyOf, type TermSet } from './terms.js';
+import { AXIS, costOf, keyOf, MAX_NODES, type TermSet } from './terms.js';
 
 /** How the terms of a set stand to one another. */
 export interface Lattice {
@@ -7,6 +7,8 @@ export interface Lattice {
    * remaining term together, which the kernel is quickest in.
    */
   order: Uint16Array;
+  /** The nodes of one remaining term together, whatever their degree. */
+  byRemaining: Uint16Array;
   /** The terms one step down, each with the usual ratio of this term's size to its own, over their number. */
   steps: { terms: number[]; weights: number[] }[];
   below: Uint16Array[];
@@ -39,7 +41,9 @@ function build(set: TermSet): Lattice {
     ]),
   );
   const order = Uint16Array.from(ranks.keys()).sort((a, b) => ranks[a] - ranks[b] || a - b);
-  return { order, steps, below, degrees: Uint8Array.from(set.degrees.flat()) };
+  const remaining = (term: number) => ranks[term] % MAX_NODES ** 3;
+  const byRemaining = order.slice().sort((a, b) => remaining(a) - remaining(b) || a - b);
+  return { order, byRemaining, steps, below, degrees: Uint8Array.from(set.degrees.flat()) };
 }
 
 export function latticeOf(set: TermSet): Lattice {

@@ -1,4 +1,5 @@
 // The work that a thread can be given. Jobs and results are plain data.
+import { REPLICATES } from '../../rates/paths.js';
 import { type CellFit, fitCell, type FitRequest } from '../grid/fit.js';
 import { type Assumptions, Kernel } from './kernel.js';
 import type { PackedPaths } from './packed-paths.js';
@@ -48,9 +49,10 @@ export class JobExecutor {
     const kernels = this.kernelsFor(job.setup);
     if (job.kind === 'cell') {
       const rough = kernels.rough.use(job.task.roughPaths, assumptions);
-      return fitCell(job.task.request, { rough, full: kernels.full.use(paths, assumptions) });
+      const full = paths.id === job.task.roughPaths.id ? rough : kernels.full.use(paths, assumptions);
+      return fitCell(job.task.request, { rough, full });
     }
-    const kernel = kernels.full.use(paths, assumptions);
+    const kernel = (paths.lanes === REPLICATES ? kernels.full : kernels.rough).use(paths, assumptions);
     const width = COMPONENT_COUNT * paths.lanes;
     if (job.kind === 'months') {
       const sums = new Float64Array(paths.months * width);
