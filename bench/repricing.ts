@@ -4,7 +4,7 @@ import type { MarketView } from '../shared/market/view.js';
 import { PricingDesk } from '../shared/valuation/desk.js';
 import type { PoolValuation } from '../shared/valuation/results.js';
 import { KernelPool } from '../shared/workers/kernel-pool.js';
-import { median, PaperBook, secondsOf } from './book/paper-book.js';
+import { describeGaps, median, PaperBook, secondsOf } from './book/paper-book.js';
 import type { Figure } from './figure.js';
 
 /** Two weeks of curves, two of them with new mortgage rates. */
@@ -52,11 +52,8 @@ export async function run({ scale }: { scale: number }): Promise<Figure[]> {
   const [one, two] = [await exactly(fifth, 1, book.market), await exactly(fifth, 2, book.market)];
 
   const seconds = ticks.map((tick) => tick.seconds);
-  const gaps = ticks[TICKS - 1].pools.map(({ price }, i) =>
-    Math.abs((price ?? 0) - (exact.pools[i].price ?? 0)),
-  );
-  const [speedUp, widest] = [exact.seconds / median(seconds), Math.max(...gaps)];
-  const rootMeanSquare = Math.sqrt(gaps.reduce((sum, gap) => sum + gap * gap, 0) / gaps.length);
+  const speedUp = (tickSeconds: number) => exact.seconds / tickSeconds;
+  const [usual, slowest] = [median(seconds), Math.max(...seconds)];
   return [
     {
       name: `first price of ${loans.length} loans in ${book.poolCount} pools`,
@@ -65,14 +62,10 @@ export async function run({ scale }: { scale: number }): Promise<Figure[]> {
     { name: 'a new month', measured: `${roll.seconds.toFixed(1)} s` },
     {
       name: 'market tick to the whole book, two threads',
-      measured: `median ${median(seconds).toFixed(2)} s, slowest ${Math.max(...seconds).toFixed(2)} s; exact ${exact.seconds.toFixed(1)} s; ${speedUp.toFixed(1)}x`,
-      target: { text: '20x or more', met: speedUp >= 20 },
+      measured: `median ${usual.toFixed(2)} s, slowest ${slowest.toFixed(2)} s; exact ${exact.seconds.toFixed(1)} s; ${speedUp(usual).toFixed(1)}x, and ${speedUp(slowest).toFixed(1)}x for the slowest`,
+      target: { text: '20x or more', met: speedUp(usual) >= 20 },
     },
-    {
-      name: 'grid against exact',
-      measured: `widest gap ${widest.toFixed(4)}, root mean square ${rootMeanSquare.toFixed(4)}`,
-      target: { text: 'every pool within 0.01', met: widest <= 0.01 },
-    },
+    { name: 'grid against exact', ...describeGaps(ticks[TICKS - 1].pools, exact.pools) },
     {
       name: `two threads against one, exact, ${fifth.length} loans`,
       measured: `${two.seconds.toFixed(2)} s against ${one.seconds.toFixed(2)} s; ${(one.seconds / two.seconds).toFixed(2)}x`,

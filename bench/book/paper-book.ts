@@ -2,12 +2,34 @@ import { type LoanState, LoanTracker } from '../../shared/hazard/loan-state.js';
 import { DEFAULT_MODEL } from '../../shared/hazard/presets.js';
 import { MarketHistory } from '../../shared/market/history.js';
 import type { MarketView } from '../../shared/market/view.js';
-import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
+import { addEvent, emptyRecord, type LoanRecord } from '../../shared/mortgage/record.js';
 import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
 import { DEFAULT_LAST_MONTH } from '../../shared/simulation/specification.js';
+import type { Figure } from '../figure.js';
 
 export const PAPER_LOANS = 446_098;
 export const PAPER_POOLS = 1000;
+
+export function* recordsOf(simulator: BookSimulator): Generator<LoanRecord> {
+  for (const event of simulator.events('outcomes')) {
+    const record = emptyRecord(event.loanId);
+    addEvent(record, event);
+    yield record;
+  }
+}
+
+type Priced = readonly { price: number | null }[];
+
+/** How far the grid's prices are from the exact kernel's, for the same pools in the same order. */
+export function describeGaps(grid: Priced, exact: Priced): Omit<Figure, 'name'> {
+  const gaps = grid.map(({ price }, i) => Math.abs((price ?? NaN) - (exact[i].price ?? NaN)));
+  const widest = Math.max(...gaps);
+  const rootMeanSquare = Math.sqrt(gaps.reduce((sum, gap) => sum + gap * gap, 0) / gaps.length);
+  return {
+    measured: `widest gap ${widest.toFixed(4)}, root mean square ${rootMeanSquare.toFixed(4)}`,
+    target: { text: 'every pool within 0.01', met: widest <= 0.01 },
+  };
+}
 
 /** A simulated book of live loans, `scale` times the size of Deng and Quigley's sample, with a market that can tick. */
 export class PaperBook {
@@ -36,9 +58,7 @@ export class PaperBook {
 
   *states(): Generator<LoanState> {
     const [tracker, { market }] = [new LoanTracker(DEFAULT_MODEL), this];
-    for (const event of this.simulator.events('outcomes')) {
-      const record = emptyRecord(event.loanId);
-      addEvent(record, event);
+    for (const record of recordsOf(this.simulator)) {
       const state = tracker.stateOf(record, market);
       if (state) yield state;
     }

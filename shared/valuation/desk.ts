@@ -9,7 +9,7 @@ import { DEFAULT_PRICING, type PricingOptions, Simulators } from './options.js';
 import { PricingMarket } from './pricing-market.js';
 import { type Entry, Repricing } from './repricing.js';
 import type { PoolAnalysis, PoolValuation } from './results.js';
-import { DEFAULT_SETTINGS, type PoolSettings } from './settings.js';
+import { DEFAULT_SETTINGS, type PoolSettings, withoutUndefined } from './settings.js';
 import type { Challenger } from './threshold/model.js';
 
 const isSameJson = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
@@ -38,7 +38,9 @@ export class PricingDesk {
     options: Partial<PricingOptions> | Simulators = {},
   ) {
     this.simulators =
-      options instanceof Simulators ? options : new Simulators({ ...DEFAULT_PRICING, ...options });
+      options instanceof Simulators
+        ? options
+        : new Simulators({ ...DEFAULT_PRICING, ...withoutUndefined(options) });
   }
 
   get hasChanges(): boolean {
@@ -66,7 +68,7 @@ export class PricingDesk {
   }
 
   setDefaultSettings(settings: Partial<PoolSettings>): void {
-    const defaults = { ...DEFAULT_SETTINGS, ...settings };
+    const defaults = { ...DEFAULT_SETTINGS, ...withoutUndefined(settings) };
     if (isSameJson(defaults, this.defaults)) return;
     this.defaults = defaults;
     this.resolvedSettings = new WeakMap();
@@ -76,7 +78,7 @@ export class PricingDesk {
   /** Null returns the pool to the defaults. Settings may arrive before the pool does. */
   setPoolSettings(poolId: string, settings: Partial<PoolSettings> | null): void {
     if (isSameJson(settings, this.ownSettings.get(poolId) ?? null)) return;
-    if (settings) this.ownSettings.set(poolId, { ...settings });
+    if (settings) this.ownSettings.set(poolId, withoutUndefined(settings));
     else this.ownSettings.delete(poolId);
     const pool = this.pools.get(poolId);
     if (pool) this.changed.add(pool);

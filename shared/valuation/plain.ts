@@ -1,4 +1,4 @@
-// The valuation of docs/model.md in plain float64, one loan, path and month at a time. It is the kernel's check:
+// The valuation of docs/valuation.md in plain float64, one loan, path and month at a time. It is the kernel's check:
 // slow, and sharing none of the kernel's tables, factorisation or splitting into points.
 import { baselineHazard } from '../hazard/baseline.js';
 import { compile } from '../hazard/compiled.js';

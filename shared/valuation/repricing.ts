@@ -45,6 +45,12 @@ const NO_CHANGE: Explanation = {
 const isSameRates = (a: PricingMarket, b: PricingMarket): boolean =>
   JSON.stringify([a.todayPercent, a.rates.parYields]) === JSON.stringify([b.todayPercent, b.rates.parYields]);
 
+/** `Promise.all`, except that no work outlives the failure of another. */
+async function together<const Work extends readonly Promise<unknown>[]>(work: Work) {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}
+
 /**
  * Takes pools from their last prices to the target one cause at a time, pricing after each, so that the parts of a
  * change sum to it. A step that changes nothing for a pool costs nothing.
@@ -110,10 +116,21 @@ export class Repricing {
     if (!isSameEconomy) await this.step('economy', held, at(view, Math.min(before, now)));
     await this.step('missedOpportunities', held, at(view, now));
 
-    await this.move(() => ({ todayPercent: market.todayPercent }));
+    await this.moveMortgageRates(previous);
     if (!isSameRates(previous, market)) return this.markRates(previous);
     // With the same rates, a new par spread can only come from the national economy.
     return this.mark(this.priced, isSameEconomy ? 'missedOpportunities' : 'economy', market);
+  }
+
+  /** While loans are moved into and out of the money, the threads get on with the cells that they were in. */
+  private async moveMortgageRates(previous: PricingMarket): Promise<void> {
+    const { market } = this.target;
+    const isSame = market.todayPercent.every((rate, series) => rate === previous.todayPercent[series]);
+    const holdings = isSame ? [] : this.priced.flatMap(({ pool }) => pool.mark?.holding ?? []);
+    await together([
+      priceHoldings(holdings, market, 'urgent'),
+      this.move(() => ({ todayPercent: market.todayPercent })),
+    ]);
   }
 
   /** Puts the move down to `rates`, less what is due to mortgage rates not having followed the 10-year yield. */
@@ -131,10 +148,11 @@ export class Repricing {
     const sketch = (own: PricingMarket) =>
       priceHoldings(holdings, own, 'urgent', own.scenario('sketch', { precision: 'sketch' }));
 
-    // All three at once, so that the threads never wait. None may outlive a failure of another.
-    const work = [this.mark(this.priced, 'rates', market), sketch(market), sketch(following)] as const;
-    await Promise.allSettled(work);
-    const [, actual, followed] = await Promise.all(work);
+    const [, actual, followed] = await together([
+      this.mark(this.priced, 'rates', market),
+      sketch(market),
+      sketch(following),
+    ]);
     pools.forEach(({ explanation }, i) => {
       if (!explanation) return;
       explanation.mortgageSpread = rounded(actual[i].price - followed[i].price, PRICE_DECIMALS);

@@ -8,7 +8,7 @@ import type { RateSimulator } from '../rates/simulator.js';
 import { Estimate } from './estimate.js';
 import type { Cell } from './grid/cell.js';
 import { addProduct } from './grid/coefficients.js';
-import type { CellFit, Selection } from './grid/fit.js';
+import type { CellFit, Precision, Selection } from './grid/fit.js';
 import type { KernelRunner, Priority, Setup } from './kernel/jobs.js';
 import { type MortgageRates, type PackedPaths, packPaths } from './kernel/packed-paths.js';
 import { COMPONENT, COMPONENT_COUNT, POINT, POINT_LENGTH } from './kernel/point.js';
@@ -23,16 +23,16 @@ export const PATH_MONTHS = MAX_TERM_MONTHS + MAX_LAG_MONTHS + 12;
 /** Points in one job: long enough to be worth sending, short enough that a price never waits long behind one. */
 const JOB_POINTS = 128;
 
-const NONE: Selection = { cost: -1, tolerance: Infinity };
+const upTo = (cost: number, tolerance = Infinity): Selection => ({ cost, tolerance });
 
 const PRECISIONS = {
   /** Terms are added until they stop mattering. */
-  price: { rough: { cost: 3.5, tolerance: 3e-5 }, full: { cost: 1.7, tolerance: 1e-5 } },
+  price: { fewPaths: upTo(3.5, 3e-5), allPaths: upTo(3.6, 1e-5), exact: upTo(1.7, 2e-5) },
   /** The same few hundred terms in every scenario, so that differences between scenarios are smooth. */
-  risk: { rough: { cost: 5.6, tolerance: Infinity }, full: { cost: 3, tolerance: Infinity } },
+  risk: { fewPaths: upTo(5.6), allPaths: upTo(3.6), exact: upTo(1.7) },
   /** A few terms on a few paths, to divide a small change between two causes. */
-  sketch: { rough: { cost: 2.6, tolerance: Infinity }, full: NONE },
-} satisfies Record<string, { rough: Selection; full: Selection }>;
+  sketch: { fewPaths: upTo(2.6) },
+} satisfies Record<string, Precision>;
 
 export interface ScenarioSpecification {
   asOfMonth: Month;
@@ -166,7 +166,7 @@ export class Scenario {
       shape: cell.shape,
       spreadsBp,
       gauge,
-      ...PRECISIONS[precision],
+      precision: PRECISIONS[precision],
       withErrors: precision === 'price',
     };
     group.cells.set(cell, this.runner.run({ kind: 'cell', setup, task: { request, roughPaths } }, priority));

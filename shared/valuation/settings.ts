@@ -78,10 +78,14 @@ export const DEFAULT_SETTINGS: PoolSettings = {
 
 export const partialSettingsSchema = settingsSchema.partial();
 
+/** An option that is `undefined` is one left out, and must not replace its default when spread over it. */
+export const withoutUndefined = <Options extends object>(options: Options): Options =>
+  Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
+
 /** Checks settings that a user wrote. Those left out keep their defaults. */
 export function parseSettings(document: unknown, place: string): Partial<PoolSettings> {
   const result = partialSettingsSchema.safeParse(document);
-  if (result.success) return result.data;
+  if (result.success) return withoutUndefined(result.data);
   const [{ path, message }] = result.error.issues;
   throw new WoodheadError('usage', `${[place, path.join('.')].filter(Boolean).join(', ')}: ${message}.`);
 }

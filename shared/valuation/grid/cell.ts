@@ -68,8 +68,15 @@ export class Cell {
     for (let head = 0, term = 0; head < heads.length; term += tailCounts[head++]) {
       const value = heads[head];
       const count = value === 0 ? 0 : tailCounts[head];
-      for (let tail = 0; tail < count; tail++)
+      let tail = 0;
+      // V8 does not unroll, and this loop is a third of the time that a book takes to project.
+      for (; tail + 3 < count; tail += 4) {
         moments[term + tail] += value * tails[tail] + rounder - rounder;
+        moments[term + tail + 1] += value * tails[tail + 1] + rounder - rounder;
+        moments[term + tail + 2] += value * tails[tail + 2] + rounder - rounder;
+        moments[term + tail + 3] += value * tails[tail + 3] + rounder - rounder;
+      }
+      for (; tail < count; tail++) moments[term + tail] += value * tails[tail] + rounder - rounder;
     }
   }
 }

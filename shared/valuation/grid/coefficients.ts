@@ -34,6 +34,14 @@ export class Rows {
     return start;
   }
 
+  /** Adds the first columns of other rows to those of the same terms here. */
+  addColumnsOf(other: Rows): void {
+    for (const term of other.terms) {
+      const start = this.starts[term] < 0 ? this.add(term) : this.starts[term];
+      for (let i = 0; i < this.width; i++) this.values[start + i] += other.values[other.starts[term] + i];
+    }
+  }
+
   /** Some columns of every row. */
   columns(first: number, count: number): Coefficients {
     const terms = Uint16Array.from(count > 0 ? this.terms : []);

@@ -1,5 +1,6 @@
 // Fits one cell's polynomial, as a multi-level estimate (Giles, "Multilevel Monte Carlo methods", 2015): many terms
-// on a few paths, plus a few terms of the difference that all the paths make.
+// in strides on a few paths, plus fewer of the difference that all the paths make, plus a few of the difference
+// between strides and months.
 import { REPLICATES } from '../../rates/paths.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { COMPONENT_COUNT, POINT_LENGTH } from '../kernel/point.js';
@@ -11,17 +12,22 @@ import { AXIS_COUNT, AxisBasis, MAX_NODES, TermSet } from './terms.js';
 
 /** Which terms one level of the estimate uses. */
 export interface Selection {
-  /** Terms up to this cost are always used; with a negative one, none is. */
+  /** Terms up to this cost are always used. */
   cost: number;
   /** A dearer term is used when those just below it suggest that it is worth this share of the balance. */
   tolerance: number;
 }
 
+/** The ways to value a node, from the cheapest. */
+const LEVELS = ['fewPaths', 'allPaths', 'exact'] as const;
+
+/** A level that is left out adds nothing, and nor do those after it. */
+export type Precision = Partial<Record<(typeof LEVELS)[number], Selection>>;
+
 export interface FitRequest {
   shape: CellShape;
   spreadsBp: readonly number[];
-  rough: Selection;
-  full: Selection;
+  precision: Precision;
   /** The payoff by which a term's size is judged, at the middle spread. */
   gauge: Payoff;
   withErrors: boolean;
@@ -38,9 +44,10 @@ export interface CellFit {
 const CARRIED_SHARE = 0.5;
 const CARRIED_LIMIT = 5e-4;
 
-const roughValues = new Rows();
-const roughCoefficients = new Rows();
-const differences = new Rows();
+/** By level in strides: the values of the nodes that have been asked for. */
+const nodeValues = [new Rows(), new Rows()];
+const levelCoefficients = new Rows();
+const totals = new Rows();
 const point = new Float64Array(POINT_LENGTH);
 /** By axis, node and degree: each polynomial at each node. */
 const basis = new Float64Array(AXIS_COUNT * MAX_NODES * MAX_NODES);
@@ -70,27 +77,20 @@ class CellFitter {
 
   fit(): CellFit {
     const { request, width, set } = this;
-    const deviationWidth = request.withErrors ? width * REPLICATES : 0;
-    roughValues.reset(set.count, width);
-    // The terms that are sure to be used are valued first, in the order that the kernel is quickest in.
-    for (const term of this.lattice.byRemaining)
-      if (set.costs[term] <= request.rough.cost) this.roughValue(term);
-    this.interpolate(request.rough, roughCoefficients.reset(set.count, width), (term, start) => {
-      const from = this.roughValue(term);
-      for (let i = 0; i < width; i++) roughCoefficients.values[start + i] = roughValues.values[from + i];
-    });
-    this.interpolate(request.full, differences.reset(set.count, width + deviationWidth), (term, start) =>
-      this.writeDifference(term, start),
-    );
-    for (const term of differences.terms) {
-      const start =
-        roughCoefficients.starts[term] < 0 ? roughCoefficients.add(term) : roughCoefficients.starts[term];
-      for (let i = 0; i < width; i++)
-        roughCoefficients.values[start + i] += differences.values[differences.starts[term] + i];
+    for (const rows of [totals, ...nodeValues]) rows.reset(set.count, width);
+    for (const [level, name] of LEVELS.entries()) {
+      const selection = request.precision[name];
+      if (!selection) break;
+      const hasErrors = name === 'exact' && request.withErrors;
+      levelCoefficients.reset(set.count, hasErrors ? width * (1 + REPLICATES) : width);
+      this.interpolate(selection, levelCoefficients, (term, start) =>
+        this.writeDifference(level, term, start),
+      );
+      totals.addColumnsOf(levelCoefficients);
     }
     return {
-      means: roughCoefficients.columns(0, width),
-      deviations: differences.columns(width, deviationWidth),
+      means: totals.columns(0, width),
+      deviations: levelCoefficients.columns(width, levelCoefficients.width - width),
     };
   }
 
@@ -101,16 +101,16 @@ class CellFitter {
     writeValues: (term: number, start: number) => void,
   ): void {
     const { gauge, spreadsBp } = this.request;
-    const { order, steps } = this.lattice;
+    const { order, stepStarts, stepTerms, stepWeights } = this.lattice;
     const { costs } = this.set;
     const sizes = new Float64Array(order.length);
     const gauged = (spreadsBp.length >> 1) * COMPONENT_COUNT;
     for (let place = 0; place < order.length; place++) {
       const term = order[place];
       if (costs[term] > selection.cost && selection.tolerance === Infinity) continue;
-      const { terms, weights } = steps[term];
       let expected = 0;
-      for (let i = 0; i < terms.length; i++) expected += sizes[terms[i]] * weights[i];
+      for (let step = stepStarts[term]; step < stepStarts[term + 1]; step++)
+        expected += sizes[stepTerms[step]] * stepWeights[step];
       sizes[term] = expected;
       if (costs[term] > selection.cost && expected < selection.tolerance) continue;
       const start = rows.add(term);
@@ -124,53 +124,51 @@ class CellFitter {
   }
 
   private subtractLowerTerms(term: number, { values, starts, width }: Rows): void {
-    const { degrees } = this.lattice;
-    const below = this.lattice.below[term];
-    for (let i = 0; i < below.length; i++) {
-      const from = starts[below[i]];
+    const { degrees, stepStarts, stepAxes, belowStarts, belowTerms } = this.lattice;
+    const [firstStep, endStep, to] = [stepStarts[term], stepStarts[term + 1], starts[term]];
+    for (let i = belowStarts[term], end = belowStarts[term + 1]; i < end; i++) {
+      const lower = belowTerms[i];
+      const from = starts[lower];
       if (from < 0) continue;
       let value = 1;
-      for (let axis = 0; axis < AXIS_COUNT; axis++) {
-        const degree = degrees[below[i] * AXIS_COUNT + axis];
-        if (degree > 0)
-          value *= basis[(axis * MAX_NODES + degrees[term * AXIS_COUNT + axis]) * MAX_NODES + degree];
+      for (let step = firstStep; step < endStep; step++) {
+        const axis = stepAxes[step];
+        const node = axis * MAX_NODES + degrees[term * AXIS_COUNT + axis];
+        value *= basis[node * MAX_NODES + degrees[lower * AXIS_COUNT + axis]];
       }
-      for (let column = 0, to = starts[term]; column < width; column++)
-        values[to + column] -= value * values[from + column];
+      for (let column = 0; column < width; column++) values[to + column] -= value * values[from + column];
     }
   }
 
-  /** Values the node into `lanes`, and writes the means over them from `start`. */
-  private valueNode(term: number, kernel: Kernel, values: Float64Array, start: number): void {
+  /** The node's value at one level, less that at the level before. */
+  private writeDifference(level: number, term: number, start: number): void {
+    if (level < nodeValues.length) this.addInStrides(level, term, 1, start);
+    else this.writeExact(term, start);
+    if (level > 0) this.addInStrides(level - 1, term, -1, start);
+  }
+
+  private addInStrides(level: number, term: number, sign: number, start: number): void {
+    const rows = nodeValues[level];
+    if (rows.starts[term] < 0) {
+      const at = rows.add(term);
+      writeNode(this.request.shape, this.set.degrees[term], point);
+      const kernel = level === 0 ? this.kernels.rough : this.kernels.full;
+      kernel.writeRoughValue(point, this.request.spreadsBp, rows.values, at);
+    }
+    const { values } = levelCoefficients;
+    for (let i = 0, from = rows.starts[term]; i < this.width; i++)
+      values[start + i] += sign * rows.values[from + i];
+  }
+
+  /** The mean over the replicates, and then, if the row has room, each replicate less the mean. */
+  private writeExact(term: number, start: number): void {
     const { lanes, width } = this;
-    const count = kernel.laneCount;
+    const { values } = levelCoefficients;
     writeNode(this.request.shape, this.set.degrees[term], point);
-    for (let i = 0; i < width * count; i++) lanes[i] = 0;
-    kernel.addValue(point, 0, this.request.spreadsBp, lanes, 0);
-    for (let i = 0; i < width; i++) {
-      let sum = 0;
-      for (let lane = 0; lane < count; lane++) sum += lanes[i * count + lane];
-      values[start + i] = sum / count;
-    }
-  }
-
-  /** Where the node's values on the few paths start. */
-  private roughValue(term: number): number {
-    if (roughValues.starts[term] >= 0) return roughValues.starts[term];
-    const start = roughValues.add(term);
-    this.valueNode(term, this.kernels.rough, roughValues.values, start);
-    return start;
-  }
-
-  /** The value on all paths less that on the few, and then each replicate less the mean. */
-  private writeDifference(term: number, start: number): void {
-    const { width, lanes } = this;
-    const { values } = differences;
-    const rough = this.roughValue(term);
-    this.valueNode(term, this.kernels.full, values, start);
-    for (let i = 0; width + i < differences.width; i++)
+    this.kernels.full.addValue(point, 0, this.request.spreadsBp, lanes.fill(0), 0);
+    lanes.forEach((value, i) => (values[start + Math.floor(i / REPLICATES)] += value / REPLICATES));
+    for (let i = 0; width + i < levelCoefficients.width; i++)
       values[start + width + i] = lanes[i] - values[start + Math.floor(i / REPLICATES)];
-    for (let i = 0; i < width; i++) values[start + i] -= roughValues.values[rough + i];
   }
 }
 

@@ -19,8 +19,9 @@ const WIDEST_TERM_GAP = 0.23;
 
 /** Bands of note rate are a point wide, and start between two eighths. */
 const RATE_ORIGIN = 0.0625;
+const AGE_EDGES_MONTHS = [15, 90, 120, 180, 240];
 const PREPAY_WIDTH = 1.4;
-const MISSED_WIDTH = 20;
+const MISSED_WIDTH = 10;
 /** In multiples of an ordinary loan's default multiplier. */
 const DEFAULT_BANDS = [0, 5.6, 34, 200];
 const DEFAULT_OFFSET = 0.85;
@@ -28,7 +29,7 @@ const DEFAULT_OFFSET = 0.85;
 // Where nodes fall in a band, in the order of use. The first is a Leja sequence. The others start where loans are
 // thickest, with no house risk and ordinary default risk, which keeps the high terms small for most loans.
 const CENTRED = [0.5, 0.015, 0.985, 0.78, 0.18, 0.907, 0.078];
-const FROM_SAFE_HOUSES = [0.06, 0.4, 0.85, 0, 0.2, 1, 0.62];
+const FROM_SAFE_HOUSES = [0.1, 0.5, 0.95, 0, 0.75, 0.28, 1];
 const FROM_ORDINARY_RISK = [0.33, 0.68, 0.04, 0.92, 0.18, 1];
 
 const spread = (axis: number, low: number, high: number, places = CENTRED): number[] =>
@@ -55,14 +56,14 @@ function bandOf(edges: readonly number[], value: number): number {
   return -1;
 }
 
-/** Value has a kink at each age where a baseline has one, so bands of loan quarter end there. */
+/** Value has a kink at each age where a baseline has one, so bands of loan quarter end there too. */
 function quarterBands(model: HazardModel): number[] {
   const kinks = RISKS.flatMap((risk) => {
     const { baseline } = model[risk];
     return baseline.kind === 'flexible' ? baseline.ageMonths : baseline.kind === 'psa' ? [30] : [30, 60, 120];
   });
   const edges = [0];
-  for (const age of [...kinks, 120, 240].sort((a, b) => a - b)) {
+  for (const age of [...kinks, ...AGE_EDGES_MONTHS].sort((a, b) => a - b)) {
     const quarter = Math.round(age / 3) + 1;
     if (quarter >= edges[edges.length - 1] + 3 && quarter < LAST_LOAN_QUARTER) edges.push(quarter);
   }
@@ -237,6 +238,6 @@ interface Place {
 
 function keyOf(place: Place): number {
   const contract = ((place.standardTerm / 60) * 2 + place.missesFirstQuarter) * 128 + place.rate;
-  const history = (contract * 128 + place.quarter) * 16 + (place.missed ?? 15);
+  const history = (contract * 128 + place.quarter) * 32 + (place.missed ?? 31);
   return ((history * 8 + place.house) * 16 + place.prepay + 8) * 4 + (place.default ?? 3);
 }

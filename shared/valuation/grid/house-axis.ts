@@ -24,7 +24,7 @@ export function houseAxisOf(model: HazardModel): HouseAxis {
 }
 
 export const houseBands = (axis: HouseAxis): number[] =>
-  axis ? [0, 1, 1.75, 2.5, 3.5, 5] : [0, 0.45, 0.7, 0.85, 1, 1.2, 1.5, 2];
+  axis ? [0, 0.55, 1, 1.75, 2.5, 3.5, 5] : [0, 0.45, 0.7, 0.85, 1, 1.2, 1.5, 2];
 
 export function houseCoordinate(axis: HouseAxis, loanToValue: number, loanQuarter: number): number {
   if (!axis) return loanToValue;

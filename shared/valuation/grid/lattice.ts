@@ -1,37 +1,45 @@
-import { AXIS, costOf, keyOf, MAX_NODES, type TermSet } from './terms.js';
+import { AXIS, AXIS_COUNT, costOf, keyOf, type TermSet } from './terms.js';
 
-/** How the terms of a set stand to one another. */
+/** How the terms of a set stand to one another. The lists of all the terms lie end to end, for speed. */
 export interface Lattice {
   /**
    * An order in which each term follows all those below it: by total degree, and within that with the nodes of one
    * remaining term together, which the kernel is quickest in.
    */
   order: Uint16Array;
-  /** The nodes of one remaining term together, whatever their degree. */
-  byRemaining: Uint16Array;
-  /** The terms one step down, each with the usual ratio of this term's size to its own, over their number. */
-  steps: { terms: number[]; weights: number[] }[];
-  below: Uint16Array[];
   /** By term, then axis. */
   degrees: Uint8Array;
+  /** A term has a step down on each axis where its degree is not 0. Its steps end where the next term's start. */
+  stepStarts: Uint32Array;
+  stepAxes: Uint8Array;
+  stepTerms: Uint16Array;
+  /** The usual ratio of the term's size to that of the one a step down, over its number of steps. */
+  stepWeights: Float64Array;
+  /** All the terms that steps lead down to. */
+  belowStarts: Uint32Array;
+  belowTerms: Uint16Array;
 }
 
 const lattices = new WeakMap<TermSet, Lattice>();
 
+function startsOf(lists: readonly unknown[][]): Uint32Array {
+  const starts = new Uint32Array(lists.length + 1);
+  lists.forEach((list, i) => (starts[i + 1] = starts[i] + list.length));
+  return starts;
+}
+
 function build(set: TermSet): Lattice {
   const indexes = new Map(set.degrees.map((degrees, term) => [keyOf(degrees), term]));
   const steps = set.degrees.map((degrees) => {
-    const axes = degrees.flatMap((degree, axis) => (degree > 0 ? [axis] : []));
-    return {
-      terms: axes.map((axis) => indexes.get(keyOf(degrees.with(axis, degrees[axis] - 1))) as number),
-      weights: axes.map(
-        (axis) => Math.exp(costOf(axis, degrees[axis] - 1) - costOf(axis, degrees[axis])) / axes.length,
-      ),
-    };
+    const axes = [...Array(AXIS_COUNT).keys()].filter((axis) => degrees[axis] > 0);
+    return axes.map((axis) => ({
+      axis,
+      term: indexes.get(keyOf(degrees.with(axis, degrees[axis] - 1))) as number,
+      weight: Math.exp(costOf(axis, degrees[axis] - 1) - costOf(axis, degrees[axis])) / axes.length,
+    }));
   });
-  const below: Uint16Array[] = [];
-  for (const { terms } of steps)
-    below.push(Uint16Array.from(new Set(terms.flatMap((term) => [term, ...below[term]]))));
+  const below: number[][] = [];
+  for (const own of steps) below.push([...new Set(own.flatMap(({ term }) => [term, ...below[term]]))]);
   const ranks = set.degrees.map((degrees) =>
     keyOf([
       degrees.reduce((sum, degree) => sum + degree),
@@ -40,10 +48,17 @@ function build(set: TermSet): Lattice {
       degrees[AXIS.term],
     ]),
   );
-  const order = Uint16Array.from(ranks.keys()).sort((a, b) => ranks[a] - ranks[b] || a - b);
-  const remaining = (term: number) => ranks[term] % MAX_NODES ** 3;
-  const byRemaining = order.slice().sort((a, b) => remaining(a) - remaining(b) || a - b);
-  return { order, byRemaining, steps, below, degrees: Uint8Array.from(set.degrees.flat()) };
+  const allSteps = steps.flat();
+  return {
+    order: Uint16Array.from(ranks.keys()).sort((a, b) => ranks[a] - ranks[b] || a - b),
+    degrees: Uint8Array.from(set.degrees.flat()),
+    stepStarts: startsOf(steps),
+    stepAxes: Uint8Array.from(allSteps, ({ axis }) => axis),
+    stepTerms: Uint16Array.from(allSteps, ({ term }) => term),
+    stepWeights: Float64Array.from(allSteps, ({ weight }) => weight),
+    belowStarts: startsOf(below),
+    belowTerms: Uint16Array.from(below.flat()),
+  };
 }
 
 export function latticeOf(set: TermSet): Lattice {

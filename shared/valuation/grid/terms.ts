@@ -30,7 +30,7 @@ const COSTS = [
 ];
 
 /** No dearer term is ever used. It sets the memory that a pool takes in each cell. */
-const HIGHEST_COST = 8.25;
+const HIGHEST_COST = 8.75;
 
 export const NODE_COUNTS = COSTS.map((costs) => costs.length + 1);
 export const MAX_NODES = 8;

@@ -26,7 +26,8 @@ export interface Assumptions {
 interface Exports {
   memory: WebAssembly.Memory;
   freeMemoryStart(): number;
-  project(point: number): number;
+  project(point: number, inStrides: boolean): number;
+  totalStrides(target: number, monthlyFactor: number): void;
   total(target: number, first: number, last: number, monthlyFactor: number): void;
 }
 
@@ -104,7 +105,7 @@ export class Kernel {
     target: number,
   ): void {
     const { lagMonths, delayMonths } = this.assumptions;
-    const months = this.project(points, at);
+    const months = this.project(points, at, false);
     for (const spreadBp of spreadsBp) {
       const monthlyFactor = Math.exp(-spreadBp / 120_000);
       this.wasm.total(this.totals, 0, months, monthlyFactor);
@@ -114,9 +115,37 @@ export class Kernel {
     }
   }
 
-  /** The same with no spread, by month, component and lane. A default stands in the month in which it happens. */
+  /**
+   * Writes a quick estimate of a point's value from `target`, by spread and component. Its error is a few hundredths
+   * of a point, and smooth. It takes no deferred balance.
+   */
+  writeRoughValue(
+    point: Float64Array,
+    spreadsBp: readonly number[],
+    values: Float64Array,
+    target: number,
+  ): void {
+    const { lagMonths, delayMonths } = this.assumptions;
+    const { doubles } = this;
+    const from = this.totals / 8;
+    this.project(point, 0, true);
+    for (const spreadBp of spreadsBp) {
+      const monthlyRate = spreadBp / 120_000;
+      this.wasm.totalStrides(this.totals, Math.exp(-monthlyRate));
+      const weight = (point[POINT.weight] * Math.exp(-monthlyRate * delayMonths)) / this.paths.pathCount;
+      const onePercent = (doubles[from] * weight) / 1200;
+      values[target + COMPONENT.grossInterest] = point[POINT.noteRatePercent] * onePercent;
+      values[target + COMPONENT.onePercent] = onePercent;
+      values[target + COMPONENT.scheduledPrincipal] = doubles[from + 1] * weight;
+      values[target + COMPONENT.prepaidPrincipal] = doubles[from + 2] * weight;
+      values[target + COMPONENT.defaulted] = doubles[from + 3] * weight * Math.exp(-monthlyRate * lagMonths);
+      target += COMPONENT_COUNT;
+    }
+  }
+
+  /** `addValue` with no spread, by month, component and lane. A default stands in the month in which it happens. */
   addMonths(points: Float64Array, at: number, sums: Float64Array): void {
-    const months = this.project(points, at);
+    const months = this.project(points, at, false);
     const weight = points[at + POINT.weight];
     for (let month = 0; month < months; month++) {
       this.wasm.total(this.totals, month, month + 1, 1);
@@ -124,14 +153,14 @@ export class Kernel {
     }
   }
 
-  private project(points: Float64Array, at: number): number {
+  private project(points: Float64Array, at: number, inStrides: boolean): number {
     const { lagMonths, delayMonths } = this.assumptions;
     if (points[at + POINT.remainingMonths] + lagMonths + delayMonths + 3 > this.paths.months) {
       throw new Error(`A loan with ${points[at + POINT.remainingMonths]} months left outruns the paths`);
     }
     for (let field = 0; field < POINT_LENGTH; field++)
       this.doubles[this.point / 8 + field] = points[at + field];
-    return this.wasm.project(this.point);
+    return this.wasm.project(this.point, inStrides);
   }
 
   private addTotals(

@@ -291,3 +291,62 @@ export function advanceQuarter(
   v128.store(sums, prepaying2, 2 * MONTH_BYTES + 16);
   v128.store(sums, defaulting2, 2 * MONTH_BYTES + 32);
 }
+
+/** The sum of the four floats at `vector`. */
+export function sumOfLanes(vector: usize): f32 {
+  return load<f32>(vector) + load<f32>(vector, 4) + load<f32>(vector, 8) + load<f32>(vector, 12);
+}
+
+/**
+ * Moves the paths on by several months at constant hazards, whose totals are the factors times the two scales. It
+ * leaves five vectors of sums at `sums`: the share alive at a month's start, as the mean over the months, at the
+ * opening and at the closing discount; the share that defaults, at the closing discount and at its liquidation; and
+ * the share left, at the closing discount.
+ */
+export function advanceStride(
+  first: usize,
+  end: usize,
+  opening: usize,
+  closing: usize,
+  lagged: usize,
+  sums: usize,
+  prepayScale: f32,
+  defaultScale: f32,
+  halfMonth: f32,
+): void {
+  const prepayScales = f32x4.splat(prepayScale);
+  const defaultScales = f32x4.splat(defaultScale);
+  const halfMonths = f32x4.splat(halfMonth);
+  const one = v128.load32_splat(CONSTANTS);
+  const zero = f32x4.splat(0);
+  let aliveOpening = zero,
+    aliveClosing = zero,
+    defaultClosing = zero,
+    defaultLagged = zero,
+    leftClosing = zero;
+  for (let block = first, at: usize = 0; block < end; block += BLOCK, at += 16) {
+    const ceiling = v128.load32_splat(CONSTANTS, 20);
+    const hd = f32x4.pmin(f32x4.mul(v128.load(block, FACTORS + DEFAULT), defaultScales), ceiling);
+    const h = f32x4.add(f32x4.pmin(f32x4.mul(v128.load(block, FACTORS), prepayScales), ceiling), hd);
+    // The series for `(e^h - 1) / h`, which is the mean survival over the last.
+    const low = f32x4.add(one, f32x4.mul(h, v128.load32_splat(CONSTANTS, 4)));
+    const high = f32x4.add(v128.load32_splat(CONSTANTS, 8), f32x4.mul(h, v128.load32_splat(CONSTANTS, 12)));
+    const ratio = f32x4.add(low, f32x4.mul(f32x4.mul(h, h), high));
+    const left = f32x4.div(v128.load(block, SURVIVAL), f32x4.add(one, f32x4.mul(h, ratio)));
+    v128.store(block, f32x4.pmax(left, v128.load(CONSTANTS, 32)), SURVIVAL);
+    const mean = f32x4.mul(left, ratio);
+    const alive = f32x4.mul(mean, f32x4.add(one, f32x4.mul(h, halfMonths)));
+    const defaults = f32x4.mul(mean, hd);
+    const factor = v128.load(closing + at);
+    aliveOpening = f32x4.add(aliveOpening, f32x4.mul(alive, v128.load(opening + at)));
+    aliveClosing = f32x4.add(aliveClosing, f32x4.mul(alive, factor));
+    defaultClosing = f32x4.add(defaultClosing, f32x4.mul(defaults, factor));
+    defaultLagged = f32x4.add(defaultLagged, f32x4.mul(defaults, v128.load(lagged + at)));
+    leftClosing = f32x4.add(leftClosing, f32x4.mul(left, factor));
+  }
+  v128.store(sums, aliveOpening);
+  v128.store(sums, aliveClosing, 16);
+  v128.store(sums, defaultClosing, 32);
+  v128.store(sums, defaultLagged, 48);
+  v128.store(sums, leftClosing, 64);
+}
