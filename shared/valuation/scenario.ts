@@ -29,7 +29,7 @@ const PRECISIONS = {
   /** Terms are added until they stop mattering. */
   price: { fewPaths: upTo(3.5, 3e-5), allPaths: upTo(3.6, 1e-5), exact: upTo(1.7, 2e-5) },
   /** The same few hundred terms in every scenario, so that differences between scenarios are smooth. */
-  risk: { fewPaths: upTo(5.6), allPaths: upTo(3.6), exact: upTo(1.7) },
+  risk: { fewPaths: upTo(5.1), allPaths: upTo(3.1), exact: upTo(1.2) },
   /** A few terms on a few paths, to divide a small change between two causes. */
   sketch: { fewPaths: upTo(2.6) },
 } satisfies Record<string, Precision>;

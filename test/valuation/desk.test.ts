@@ -254,3 +254,15 @@ test('a dial that follows experience is actual over expected, shrunk by ten exit
   });
   expect(following.price).toBeCloseTo(dialled.price, 2);
 });
+
+test('a setting or option that is undefined keeps its default', async () => {
+  const desk = new PricingDesk(runner, { ...options, seed: undefined });
+  desk.setMarket(october);
+  desk.setDefaultSettings({ severityPercent: undefined });
+  desk.setPoolSettings('P', { servicingFeePercent: undefined });
+  for (const state of loans(5)) desk.putLoan(state);
+  const [expected] = await pricePools(loans(5), october, { runner, options });
+  expect((await desk.reprice())[0].price).toBe(expected.price);
+  const settings = { prepayDial: undefined };
+  expect(await pricePools(loans(5), october, { runner, options, settings })).toEqual([expected]);
+});

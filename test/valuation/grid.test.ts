@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { pricePools } from '../../shared/batch.js';
 import { PRESETS } from '../../shared/hazard/presets.js';
+import { curve, marketOf, month, quarterlyRates, record, stateOf } from '../support/loans.js';
 import { runner, simulatedBook } from './pricing.js';
 
 async function expectGridNearExact(request, tolerance = 0.01) {
@@ -44,4 +45,26 @@ test('with little volatility every loan is valued, since value is then a stairca
   expect((await pricePools(states, market, { runner, options: { volatilityScale: 0 } }))[0].method).toBe(
     'exact',
   );
+});
+
+test('the grid is within 0.02 even when every loan is deep in the money and likely to default', async () => {
+  const market = marketOf('2024-12', [
+    ...quarterlyRates('2022-01', Array(12).fill(5.5)),
+    ...curve('2024-12-31', { 120: 4 }),
+  ]);
+  const loans = Array.from({ length: 80 }, (_, i) => {
+    const terms = {
+      noteRatePercent: 7.5 + (i % 5) / 8,
+      firstPaymentMonth: month('2022-09') + (i % 6),
+      ltvPercent: 95 + (i % 5),
+      state: null,
+    };
+    return stateOf(record(terms, [], `L${i}`), market);
+  });
+  const request = { runner, settings: { unemploymentPercent: 10 } };
+  const [grid] = await pricePools(loans, market, request);
+  const [exact] = await pricePools(loans, market, { ...request, options: { exact: true } });
+  expect(grid.method).toBe('grid');
+  expect(exact.price).toBeLessThan(85);
+  expect(Math.abs(grid.price - exact.price)).toBeLessThan(0.02);
 });
