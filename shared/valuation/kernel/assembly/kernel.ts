@@ -68,6 +68,31 @@ export function freeMemoryStart(): usize {
   return __heap_base;
 }
 
+function rowOf(series: usize, quarter: usize): usize {
+  return (series * quarterCount + quarter) * pathBytes;
+}
+
+/** Gives each path the hazard factors of its own mortgage rate and W in a quarter. */
+function setRateFactors(
+  first: usize,
+  end: usize,
+  series: usize,
+  quarter: usize,
+  quartersLeft: f64,
+  noteAnnuity: f64,
+  closedQuarters: usize,
+): void {
+  const inverses = inverseTable + quarter * pathBytes;
+  const key = series === 0 ? quartersLeft : -quartersLeft;
+  if (load<f64>(inverseKeys + (quarter << 3)) !== key) {
+    inverseAnnuities(inverses, logRateTable + rowOf(series, quarter), pathBytes, <f32>quartersLeft);
+    store<f64>(inverseKeys + (quarter << 3), key);
+  }
+  const offset = <f32>((1 - callLow) * callStepsPerUnit);
+  locateCalls(first, end, inverses, callTable, offset, <f32>(noteAnnuity * callStepsPerUnit), <f32>callSteps);
+  gatherFactors(first, end, correctionTable + ((closedQuarters * <usize>(missedCap + 1)) << 4));
+}
+
 /** Projects the point, whose fields are those of ../point.ts, by months or in strides. It returns how many months it ran. */
 export function project(point: usize, inStrides: bool): i32 {
   const noteRate = max(load<f64>(point, 8), 1e-6);
@@ -98,7 +123,6 @@ export function project(point: usize, inStrides: bool): i32 {
   let positionPerBalance =
     housePosition / (annuity(noteRate / 1200, term - <f64>max(ageBefore, 0)) * payment);
   const houseShrinkage = 1 / quarterlyHouseGrowth;
-  const callOffset = <f32>((1 - callLow) * callStepsPerUnit);
   const negligible = NEGLIGIBLE * <f64>(bytes >> 2);
   const isDeferred = load<f64>(point, 80) !== 0;
   let noteAnnuity = 0.0;
@@ -116,30 +140,13 @@ export function project(point: usize, inStrides: bool): i32 {
     const quartersLeft = (monthsLeft > 1 ? monthsLeft : 1) * (1.0 / 3);
     const followsOn = quarter > 0 && ageBefore >= 3 && monthsLeft > 1;
     noteAnnuity = followsOn ? noteAnnuity * (1 + quarterlyRate) - 1 : annuity(quarterlyRate, quartersLeft);
-    const row = (series * quarterCount + quarter) * bytes;
     if (quarter === stepEnd) {
       stepEnd = min(quarter + (inStrides ? <usize>quartersInStride(<i32>quarter) : 1), quarters);
       stepMiddle = (quarter + stepEnd - 1) >> 1;
     }
     if (quarter === stepMiddle) {
-      const inverses = inverseTable + quarter * bytes;
-      const key = series === 0 ? quartersLeft : -quartersLeft;
-      if (load<f64>(inverseKeys + (quarter << 3)) !== key) {
-        inverseAnnuities(inverses, logRateTable + row, bytes, <f32>quartersLeft);
-        store<f64>(inverseKeys + (quarter << 3), key);
-      }
       const closedQuarters = <usize>(max(min(loanQuarter, lastLoanQuarter), 1) - 1);
-      locateCalls(
-        first,
-        end,
-        inverses,
-        callTable,
-        callOffset,
-        <f32>(noteAnnuity * callStepsPerUnit),
-        <f32>callSteps,
-      );
-      gatherFactors(first, end, correctionTable + ((closedQuarters * <usize>(missedCap + 1)) << 4));
-
+      setRateFactors(first, end, series, quarter, quartersLeft, noteAnnuity, closedQuarters);
       prepayFactor = prepayMultiplier;
       defaultFactor = defaultMultiplier;
       const houseRow = houseTable + ((closedQuarters * <usize>(houseSteps + 2)) << 3);
@@ -184,7 +191,8 @@ export function project(point: usize, inStrides: bool): i32 {
     }
 
     if (firstMissed < missedCap && loanQuarter >= 1) {
-      if (quarter > 0) countMisses(first, end, rateTable + row, <f32>(noteRate - atTheMoney), missedCap);
+      if (quarter > 0)
+        countMisses(first, end, rateTable + rowOf(series, quarter), <f32>(noteRate - atTheMoney), missedCap);
       else setMissed(first, end, firstMissed + missesFirstQuarter);
     }
     positionPerBalance *= houseShrinkage;
