@@ -1,6 +1,6 @@
 import { quarterBaselineHazard } from './baseline.js';
 import type { Baseline, Equation, Factor, HazardModel, Measurement } from './model.js';
-import { type Driver, DRIVER_OF, SLOT, type Variable } from './variables.js';
+import { type Driver, DRIVER_OF, ROW_LENGTH, SLOT, type Variable } from './variables.js';
 
 /** Reads a number from the row of variables that starts at `row` in `values`. */
 export type RowFunction = (values: Float64Array, row: number) => number;
@@ -73,6 +73,20 @@ export class LinearPredictor {
     return sum;
   }
 
+  /** `at` for each of the first `count` rows. Taking a term at a time keeps its constants in registers. */
+  atRows(values: Float64Array, count: number, sums: Float64Array): void {
+    for (let index = 0; index < count; index++) sums[index] = 0;
+    for (const { slot, low, high, linear, square } of this.quadratics) {
+      for (let index = 0; index < count; index++) {
+        const x = clamp(values[index * ROW_LENGTH + slot], low, high);
+        sums[index] += x * (linear + square * x);
+      }
+    }
+    for (const { coefficient, covariate } of this.others)
+      for (let index = 0; index < count; index++)
+        sums[index] += coefficient * covariate(values, index * ROW_LENGTH);
+  }
+
   private add(factors: readonly Factor[], coefficient: number, measurement: Measurement): void {
     const { variable } = factors[0];
     if (factors.length > 2 || !factors.every((factor) => isPlain(factor) && factor.variable === variable)) {
@@ -106,7 +120,7 @@ export class HazardEquation {
   readonly moving: LinearPredictor;
   /** The predictor split by driver, for projecting. */
   readonly by: Record<Driver, LinearPredictor>;
-  private readonly quarterBaselines: number[] = [];
+  private quarterBaselines = new Float64Array(0);
 
   constructor(model: HazardModel, equation: Equation) {
     this.intercept = equation.intercept;
@@ -125,8 +139,13 @@ export class HazardEquation {
 
   /** The baseline summed over a quarter that the loan enters at `ageBefore`, which is -2 or more. */
   quarterBaseline(ageBefore: number): number {
-    const table = this.quarterBaselines;
-    while (table.length <= ageBefore + 2) table.push(quarterBaselineHazard(this.baseline, table.length - 2));
-    return table[ageBefore + 2];
+    if (ageBefore + 2 >= this.quarterBaselines.length) this.tabulate(2 * (ageBefore + 3));
+    return this.quarterBaselines[ageBefore + 2];
+  }
+
+  private tabulate(length: number): void {
+    this.quarterBaselines = Float64Array.from({ length }, (_, i) =>
+      quarterBaselineHazard(this.baseline, i - 2),
+    );
   }
 }

@@ -27,16 +27,18 @@ export function posteriorWeights(
   cumulative: ByRisk<number>,
   endedBy: Risk | null,
 ): number[] {
-  const logs = groups.map(
-    (group) =>
-      Math.log(group.share * (endedBy ? Math.max(group[endedBy], Number.MIN_VALUE * 1e20) : 1)) -
-      group.prepay * cumulative.prepay -
-      group.default * cumulative.default,
-  );
-  const largest = Math.max(...logs);
-  const weights = logs.map((log) => Math.exp(log - largest));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight) => weight / total);
+  const weights = new Array<number>(groups.length);
+  let largest = -Infinity;
+  for (let g = 0; g < groups.length; g++) {
+    const group = groups[g];
+    const prior = group.share * (endedBy ? Math.max(group[endedBy], Number.MIN_VALUE * 1e20) : 1);
+    weights[g] = Math.log(prior) - group.prepay * cumulative.prepay - group.default * cumulative.default;
+    largest = Math.max(largest, weights[g]);
+  }
+  let total = 0;
+  for (let g = 0; g < groups.length; g++) total += weights[g] = Math.exp(weights[g] - largest);
+  for (let g = 0; g < groups.length; g++) weights[g] /= total;
+  return weights;
 }
 
 export const meanMultiplier = (

@@ -6,8 +6,11 @@ import type { Measurement } from './model.js';
 export const normalCdf = (x: number): number => (x < -9 ? 0 : 0.5 * erfc(-x * Math.SQRT1_2));
 
 /** The present value of 1 a quarter over `monthsLeft`. */
-export const quarterlyAnnuity = (ratePercent: number, monthsLeft: number): number =>
-  annuity(ratePercent / 400, Math.max(monthsLeft, 1) / 3);
+export const quarterlyAnnuity = (
+  ratePercent: number,
+  monthsLeft: number,
+  logGrowth = Math.log1p(ratePercent / 400),
+): number => annuity(ratePercent / 400, Math.max(monthsLeft, 1) / 3, logGrowth);
 
 /** What refinancing would save, as a share of the loan's value at the market rate; positive when that is lower. */
 export function callValue(noteRatePercent: number, mortgageRatePercent: number, monthsLeft: number): number {

@@ -1,9 +1,10 @@
 import type { MarketView } from '../market/view.js';
-import { scheduledFactor } from '../mortgage/amortization.js';
 import { type Quarter, quarterOf } from '../mortgage/calendar.js';
-import { lastClosedQuarter, type LoanHistory, openingStanding } from '../mortgage/history.js';
+import { lastClosedQuarter, type LoanHistory, openingStanding, type Standing } from '../mortgage/history.js';
+import type { LoanTerms } from '../mortgage/loan.js';
 import type { Measurement } from './model.js';
-import { callValue, putValue } from './options.js';
+import { Note } from './note.js';
+import { putValue } from './options.js';
 import { Surroundings } from './surroundings.js';
 import { ROW_LENGTH, SLOT } from './variables.js';
 
@@ -12,6 +13,14 @@ export function laggedRate(rateLag: number, currentPercent: number, previousPerc
   return rateLag === 0 || Number.isNaN(previousPercent)
     ? currentPercent
     : currentPercent + rateLag * (previousPercent - currentPercent);
+}
+
+/** Rows `from` up to `to`, whose quarters all start under one standing. */
+interface Run {
+  from: number;
+  to: number;
+  standing: Standing;
+  note: Note;
 }
 
 /**
@@ -39,50 +48,80 @@ export class LoanQuarters {
   /** `through` may lie beyond a live loan's last closed quarter, to take it as alive until then. */
   fill(history: LoanHistory, market: MarketView, through: Quarter = lastClosedQuarter(history)): this {
     const { terms, changes } = history;
-    const { rateLag, houseVariance, reference } = this.measurement;
-    const surroundings = new Surroundings(terms, market, reference);
-    const exitQuarter = history.status === 'active' ? Infinity : quarterOf(history.statusMonth);
-    const values = this.reset(terms.firstPaymentMonth, through);
-    let standing = openingStanding(terms);
-    let previousRate = market.mortgageRatePercent(this.firstQuarter - 1, terms.termMonths);
-
-    for (let quarter = this.firstQuarter, change = 0; quarter <= through; quarter++) {
-      const rate = market.mortgageRatePercent(quarter, terms.termMonths);
-      if (Number.isNaN(rate)) {
-        this.waitingFor = quarter;
-        break;
-      }
-      while (change < changes.length && changes[change].month < 3 * quarter) standing = changes[change++];
-      const { noteRatePercent, termMonths } = standing;
-      const age = Math.max(this.ageBefore(this.count), 0);
-      const loanToValue =
-        surroundings.originalBalanceToValue(quarter) * scheduledFactor(noteRatePercent, termMonths, age);
-      const row = this.count++ * ROW_LENGTH;
-      values[row + SLOT.call] = callValue(
-        noteRatePercent,
-        laggedRate(rateLag, rate, previousRate),
-        termMonths - age,
-      );
-      values[row + SLOT.missedOpportunities] = this.missedOpportunities;
-      values[row + SLOT.put] = putValue(loanToValue, houseVariance, this.count);
-      values[row + SLOT.currentLtv] = 100 * loanToValue;
-      values[row + SLOT.quarterOfYear] = (quarter % 4) + 1;
-      surroundings.writeHeld(values, row, quarter, standing);
-      if (isInTheMoney(noteRatePercent, rate) && quarter < exitQuarter) this.missedOpportunities++;
-      previousRate = rate;
+    const surroundings = new Surroundings(terms, market, this.measurement.reference);
+    this.reset(terms, market, through);
+    // A variable at a time over each run of quarters with one standing. V8 inlines all of a loop that short, and would
+    // otherwise put every number that a call takes or returns on the heap.
+    for (let change = 0, from = 0; from < this.count; change++) {
+      const standing = change === 0 ? openingStanding(terms) : changes[change - 1];
+      const lastQuarter = change < changes.length ? quarterOf(changes[change].month) : through;
+      const to = Math.min(lastQuarter + 1 - this.firstQuarter, this.count);
+      if (to <= from) continue;
+      const run = { from, to, standing, note: new Note(standing) };
+      this.writeCall(run, market, terms.termMonths);
+      this.writeMissed(run, market, history);
+      this.writeEquity(run, surroundings);
+      this.writeRest(run, surroundings);
+      from = to;
     }
     this.fallbacks = surroundings.fallbacks;
     return this;
   }
 
-  private reset(firstPaymentMonth: number, through: Quarter): Float64Array {
+  /** Counts the rows, and makes room for them. */
+  private reset({ firstPaymentMonth, termMonths }: LoanTerms, market: MarketView, through: Quarter): void {
     this.firstQuarter = quarterOf(firstPaymentMonth);
     this.firstAge = 3 * this.firstQuarter - firstPaymentMonth;
-    this.count = this.missedOpportunities = 0;
-    this.waitingFor = null;
-    const needed = (through - this.firstQuarter + 1) * ROW_LENGTH;
+    let quarter = this.firstQuarter;
+    while (quarter <= through && !Number.isNaN(market.mortgageRatePercent(quarter, termMonths))) quarter++;
+    this.count = quarter - this.firstQuarter;
+    this.waitingFor = quarter <= through ? quarter : null;
+    this.missedOpportunities = 0;
+    const needed = this.count * ROW_LENGTH;
     if (needed > this.values.length) this.values = new Float64Array(2 * needed);
-    return this.values;
+  }
+
+  private writeCall({ from, to, note }: Run, market: MarketView, originalTermMonths: number): void {
+    const { values, firstQuarter } = this;
+    let previousRate = market.mortgageRatePercent(firstQuarter + from - 1, originalTermMonths);
+    for (let index = from; index < to; index++) {
+      const rate = market.mortgageRatePercent(firstQuarter + index, originalTermMonths);
+      const lagged = laggedRate(this.measurement.rateLag, rate, previousRate);
+      values[index * ROW_LENGTH + SLOT.call] = note.callValue(lagged, Math.max(this.ageBefore(index), 0));
+      previousRate = rate;
+    }
+  }
+
+  private writeMissed({ from, to, standing }: Run, market: MarketView, history: LoanHistory): void {
+    const exitQuarter = history.status === 'active' ? Infinity : quarterOf(history.statusMonth);
+    for (let index = from; index < to; index++) {
+      const quarter = this.firstQuarter + index;
+      const rate = market.mortgageRatePercent(quarter, history.terms.termMonths);
+      this.values[index * ROW_LENGTH + SLOT.missedOpportunities] = this.missedOpportunities;
+      if (isInTheMoney(standing.noteRatePercent, rate) && quarter < exitQuarter) this.missedOpportunities++;
+    }
+  }
+
+  private writeEquity({ from, to, note }: Run, surroundings: Surroundings): void {
+    const { values, firstQuarter } = this;
+    for (let index = from; index < to; index++) {
+      const scheduled = note.scheduledFactor(this.ageBefore(index));
+      const loanToValue = surroundings.originalBalanceToValue(firstQuarter + index) * scheduled;
+      values[index * ROW_LENGTH + SLOT.put] = putValue(
+        loanToValue,
+        this.measurement.houseVariance,
+        index + 1,
+      );
+      values[index * ROW_LENGTH + SLOT.currentLtv] = 100 * loanToValue;
+    }
+  }
+
+  private writeRest({ from, to, standing }: Run, surroundings: Surroundings): void {
+    for (let index = from; index < to; index++) {
+      const quarter = this.firstQuarter + index;
+      this.values[index * ROW_LENGTH + SLOT.quarterOfYear] = (quarter % 4) + 1;
+      surroundings.writeHeld(this.values, index * ROW_LENGTH, quarter, standing);
+    }
   }
 }
 

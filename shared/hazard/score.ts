@@ -59,23 +59,27 @@ const unscaledHazard = (equation: HazardEquation, quarters: LoanQuarters, index:
   equation.quarterBaseline(quarters.ageBefore(index)) *
   Math.exp(equation.moving.at(quarters.values, index * ROW_LENGTH));
 
+let predictors = new Float64Array(128);
+
+function summedHazard(equation: HazardEquation, quarters: LoanQuarters, count: number): number {
+  if (count === 0) return 0;
+  if (count > predictors.length) predictors = new Float64Array(2 * count);
+  equation.moving.atRows(quarters.values, count, predictors);
+  let sum = 0;
+  for (let index = 0; index < count; index++)
+    sum += equation.quarterBaseline(quarters.ageBefore(index)) * Math.exp(predictors[index]);
+  return sum * scaleOf(equation, quarters);
+}
+
 /** Both hazards summed over the first `count` quarters, with no correction or group multiplier. */
-export function cumulativeHazards(
+export const cumulativeHazards = (
   equations: ByRisk<HazardEquation>,
   quarters: LoanQuarters,
   count: number,
-): ByRisk<number> {
-  let [prepay, fail] = [0, 0];
-  for (let index = 0; index < count; index++) {
-    prepay += unscaledHazard(equations.prepay, quarters, index);
-    fail += unscaledHazard(equations.default, quarters, index);
-  }
-  if (count === 0) return { prepay, default: fail };
-  return {
-    prepay: prepay * scaleOf(equations.prepay, quarters),
-    default: fail * scaleOf(equations.default, quarters),
-  };
-}
+): ByRisk<number> => ({
+  prepay: summedHazard(equations.prepay, quarters, count),
+  default: summedHazard(equations.default, quarters, count),
+});
 
 /** A survivor's hazard over a quarter with the frailty integrated out: its correction falls as the quarter passes. */
 function frailHazard(variance: number, cumulativeHazard: number, hazard: number): number {

@@ -3,10 +3,13 @@ import type { Month } from './calendar.js';
 /** A loan's age at the end of `month`: 1 in the month of its first payment. */
 export const ageInMonth = (firstPaymentMonth: Month, month: Month): number => month - firstPaymentMonth + 1;
 
-/** The present value of 1 a period for `periods` periods at `periodRate`, a fraction. */
-export function annuity(periodRate: number, periods: number): number {
+/**
+ * The present value of 1 a period for `periods` periods at `periodRate`, a fraction. A caller that asks about one
+ * rate many times can take its logarithm once.
+ */
+export function annuity(periodRate: number, periods: number, logGrowth = Math.log1p(periodRate)): number {
   if (Math.abs(periodRate) < 1e-12) return periods;
-  return -Math.expm1(-periods * Math.log1p(periodRate)) / periodRate;
+  return -Math.expm1(-periods * logGrowth) / periodRate;
 }
 
 /** The share of a level-payment balance that is left after `paid` of its `months` payments. */
@@ -14,5 +17,6 @@ export function scheduledFactor(noteRatePercent: number, months: number, paid: n
   if (paid <= 0) return 1;
   if (paid >= months) return 0;
   const monthlyRate = noteRatePercent / 1200;
-  return annuity(monthlyRate, months - paid) / annuity(monthlyRate, months);
+  const logGrowth = Math.log1p(monthlyRate);
+  return annuity(monthlyRate, months - paid, logGrowth) / annuity(monthlyRate, months, logGrowth);
 }

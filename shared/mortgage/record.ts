@@ -69,5 +69,21 @@ export function addEvent(record: LoanRecord, { revision, terms, report, termsMon
 
 /** The loan as it was made; null while only reports have arrived. */
 export function originalTerms({ terms, opening }: LoanRecord): LoanTerms | null {
-  return terms && opening && { ...terms.value, ...opening.value };
+  if (!terms || !opening) return null;
+  // Field by field, because spreading a record that was decoded from a store is several times slower.
+  const [latest, first] = [terms.value, opening.value];
+  return {
+    poolId: first.poolId,
+    noteRatePercent: first.noteRatePercent,
+    originalBalance: latest.originalBalance,
+    termMonths: first.termMonths,
+    firstPaymentMonth: latest.firstPaymentMonth,
+    ltvPercent: latest.ltvPercent,
+    state: latest.state,
+    creditScore: latest.creditScore,
+    dtiPercent: latest.dtiPercent,
+    points: latest.points,
+    lowDocumentation: latest.lowDocumentation,
+    observedFromMonth: latest.observedFromMonth,
+  };
 }
