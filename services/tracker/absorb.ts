@@ -40,6 +40,24 @@ const isResendRequest = (record: BusRecord): boolean =>
 /** A byte that is not UTF-8 is read as a character of three. */
 const MAX_REQUEST_KEY_BYTES = MAX_LOCAL_KEY_BYTES / 3;
 
+/**
+ * Few enough that a slice's objects die young. When V8 sees a hundred from one line of code outlive a collection, it
+ * puts all later ones in the old generation, where each keeps its whole loan alive. That doubles the time in collection.
+ */
+const SLICE_RECORDS = 64;
+
+const isSameKey = ({ key }: BusRecord, other: BusRecord): boolean =>
+  key !== null && other.key !== null && key.equals(other.key);
+
+/** What to absorb at a time. One loan's run of reports is not cut, so that it gives one state. */
+export function* slicesOf(records: readonly BusRecord[]): Generator<BusRecord[]> {
+  for (let from = 0, to; from < records.length; from = to) {
+    to = from + SLICE_RECORDS;
+    while (to < records.length && isSameKey(records[to], records[to - 1])) to++;
+    yield records.slice(from, to);
+  }
+}
+
 export async function absorb(
   { partition, records }: Pick<Batch, 'partition' | 'records'>,
   source: LoanSource,

@@ -1,12 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Assignment, Batch, OutgoingRecord } from '../../shared/messaging/bus.js';
-import { contentOf, type LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
-import type { RecordBus } from '../../shared/messaging/records/record-bus.js';
+import type { Assignment, Batch } from '../../shared/messaging/bus.js';
 import { Turns } from '../../shared/messaging/service.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import type { PartitionStore } from '../../shared/storage/local-store.js';
-import { absorb, type Absorbed, type Change } from './absorb.js';
+import { absorb, slicesOf } from './absorb.js';
 import { type Basis, EVERY_LOAN, type Reach, reachOf } from './basis.js';
+import { Outbox, type TrackerOutlet } from './outbox.js';
 import { decodeLoan, encodeLoan } from './stored-loan.js';
 
 /**
@@ -18,14 +17,8 @@ const SIGNATURE_KEY = '';
 /** Events wait for at most this many loans of a sweep. */
 const SWEEP_STEP_LOANS = 1000;
 
-/** A batch is worked in slices, so that its objects die young and one slice is on the wire while the next is scored. */
-const SLICE_RECORDS = 500;
-
-export interface TrackerOutlet {
-  records: RecordBus;
-  partitionCount: number;
-  count(what: 'recomputed' | 'published' | 'rerouted', loans: number): void;
-}
+/** A batch is sent on in parts, so that one is on the wire while the next is scored. */
+const PART_RECORDS = 1000;
 
 interface Sweep {
   reach: Reach;
@@ -79,19 +72,12 @@ export class TrackedPartition {
   handle(batch: Batch, newestBasis: Basis): Promise<void> {
     return this.turns.take(async () => {
       this.adopt(newestBasis);
-      const sending: Promise<unknown>[] = [];
+      const outbox = new Outbox(this.outlet, this.basis);
       try {
-        const entries = await this.fold(batch, (absorbed) => {
-          const sent = this.sendResults(absorbed);
-          // A failure is thrown below, once every slice has been tried.
-          sent.catch(() => {});
-          sending.push(sent);
-        });
-        await Promise.all(sending);
+        const entries = await this.fold(batch, outbox).finally(() => outbox.sent());
         await this.store.write(entries, batch.nextOffset);
       } catch (error) {
         this.doubtUntilOffset = Math.max(this.doubtUntilOffset, batch.nextOffset);
-        await Promise.allSettled(sending);
         throw error;
       }
     });
@@ -108,18 +94,7 @@ export class TrackedPartition {
         if (next.done) break;
         if (next.value[0] !== SIGNATURE_KEY) sweep.loanIds.push(next.value[0]);
       }
-      // Read again, because events may have changed a loan since the iterator passed it.
-      const changes = sweep.loanIds
-        .map((loanId) => ({
-          loan: decodeLoan(loanId, store.get(loanId)),
-          eventTimeMs: 0,
-          inDoubt: sweep.inDoubt || sweep.isRetry,
-        }))
-        .filter(({ loan }) => sweep.isRetry || sweep.reach(loan.record));
-      sweep.isRetry = true;
-      const { changed, sent } = this.publish(changes);
-      await sent;
-      const entries = changed.map(({ loan }): [string, Buffer] => [loan.record.loanId, encodeLoan(loan)]);
+      const entries = await this.publishStep(sweep);
       const isLast = sweep.loanIds.length < SWEEP_STEP_LOANS;
       if (isLast) entries.push([SIGNATURE_KEY, Buffer.from(this.basis.signature)]);
       if (entries.length > 0) await store.write(entries, store.nextOffset);
@@ -148,67 +123,37 @@ export class TrackedPartition {
     this.sweep = { reach: reach ?? EVERY_LOAN, inDoubt, unvisited, loanIds: [], isRetry: false };
   }
 
-  /** The store's new entries after the batch. `onSlice` sees each slice's loans before they are encoded. */
-  private async fold(batch: Batch, onSlice?: (absorbed: Absorbed) => void): Promise<Map<string, Buffer>> {
-    const entries = new Map<string, Buffer>();
-    const get = (loanId: string) => entries.get(loanId) ?? this.store.get(loanId);
-    const source = { ...this.outlet, get, doubtUntilOffset: this.doubtUntilOffset };
-    for (let at = 0; at < batch.records.length; at += SLICE_RECORDS) {
-      if (at > 0) await nextTurn();
-      const absorbed = await absorb(
-        { partition: this.partition, records: batch.records.slice(at, at + SLICE_RECORDS) },
-        source,
-      );
-      onSlice?.(absorbed);
-      for (const { loan } of absorbed.changes) entries.set(loan.record.loanId, encodeLoan(loan));
+  /** Answers the store's new entries. */
+  private async publishStep(sweep: Sweep): Promise<[string, Buffer][]> {
+    const { loanIds, reach, isRetry } = sweep;
+    const [outbox, inDoubt] = [new Outbox(this.outlet, this.basis), sweep.inDoubt || isRetry];
+    const entries: [string, Buffer][] = [];
+    for (const loanId of loanIds) {
+      // Read again, because events may have changed the loan since the iterator passed it.
+      const loan = decodeLoan(loanId, this.store.get(loanId));
+      if ((isRetry || reach(loan.record)) && outbox.addState({ loan, eventTimeMs: 0, inDoubt }))
+        entries.push([loanId, encodeLoan(loan)]);
     }
+    sweep.isRetry = true;
+    outbox.send();
+    await outbox.sent();
     return entries;
   }
 
-  private sendResults({ changes, letters, misplaced }: Absorbed): Promise<unknown> {
-    const { records, count } = this.outlet;
-    count('rerouted', misplaced.length);
-    return Promise.all([
-      this.publish(changes).sent,
-      records.setAside(letters),
-      records.publish(TOPICS.loanEvents, misplaced),
-    ]);
-  }
-
-  /** Sends each loan's state if it differs from the last sent, and notes that in the loan. */
-  private publish(changes: readonly Change[]): { changed: Change[]; sent: Promise<void> } {
-    const { records, count } = this.outlet;
-    const outgoing: OutgoingRecord[] = [];
-    const changed = changes.filter((change) => this.collectUpdates(change, outgoing));
-    count('recomputed', changes.length);
-    count('published', outgoing.length);
-    return { changed, sent: records.bus.send(TOPICS.loanStates.name, outgoing) };
-  }
-
-  private collectUpdates({ loan, eventTimeMs, inDoubt }: Change, outgoing: OutgoingRecord[]): boolean {
-    const { market, tracker, referenceOffset } = this.basis;
-    const { record, eventOffset, published: before } = loan;
-    if (!market || !record.terms) return false;
-    const encode = (poolId: string, state: LoanStateUpdate['state']) =>
-      this.outlet.records.encode(TOPICS.loanStates, {
-        eventOffset,
-        referenceOffset,
-        eventTimeMs,
-        poolId,
-        loanId: record.loanId,
-        state,
-      });
-    const countBefore = outgoing.length;
-    const state = tracker.stateOf(record, market);
-    const poolId = state?.history.poolId;
-    for (const other of loan.pools)
-      if (other !== poolId && (inDoubt || other === before?.poolId)) outgoing.push(encode(other, null));
-    loan.published = null;
-    if (state) {
-      const update = encode(state.history.poolId, state);
-      loan.published = { poolId: state.history.poolId, content: contentOf(update.value) };
-      if (inDoubt || !before?.content.equals(loan.published.content)) outgoing.push(update);
+  /** The store's new entries after the batch. With no outbox, nothing is published. */
+  private async fold({ partition, records }: Batch, outbox?: Outbox): Promise<Map<string, Buffer>> {
+    const entries = new Map<string, Buffer>();
+    const get = (loanId: string) => entries.get(loanId) ?? this.store.get(loanId);
+    const source = { ...this.outlet, get, doubtUntilOffset: this.doubtUntilOffset };
+    for (let at = 0; at < records.length; at += PART_RECORDS) {
+      if (at > 0) await nextTurn();
+      for (const slice of slicesOf(records.slice(at, at + PART_RECORDS))) {
+        const absorbed = await absorb({ partition, records: slice }, source);
+        outbox?.add(absorbed);
+        for (const { loan } of absorbed.changes) entries.set(loan.record.loanId, encodeLoan(loan));
+      }
+      outbox?.send();
     }
-    return outgoing.length > countBefore;
+    return entries;
   }
 }

@@ -9,7 +9,8 @@ import {
 import { TOPICS } from '../../shared/messaging/topics.js';
 import type { LocalStore } from '../../shared/storage/local-store.js';
 import { currentBasis } from './basis.js';
-import { TrackedPartition, type TrackerOutlet } from './partition.js';
+import type { TrackerOutlet } from './outbox.js';
+import { TrackedPartition } from './partition.js';
 import { STORED_FORMAT } from './stored-loan.js';
 
 /** Turns loan-events into loan-states. */

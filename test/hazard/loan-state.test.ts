@@ -1,6 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { fallbackNames } from '../../shared/hazard/fallbacks.js';
+import { callValue } from '../../shared/hazard/options.js';
 import { BURNOUT, ECML, MASS_POINT, OPTIONS } from '../../shared/hazard/published.js';
+import { LoanQuarters } from '../../shared/hazard/quarters.js';
+import { ROW_LENGTH, SLOT } from '../../shared/hazard/variables.js';
+import { scheduledFactor } from '../../shared/mortgage/amortization.js';
 import { formatQuarter } from '../../shared/mortgage/calendar.js';
 import { marketOf, month, observation, quarterlyRates, record, report, stateOf } from '../support/loans.js';
 
@@ -169,6 +173,25 @@ test('a quarter in which a loan boards is left out of actual against expected', 
     stateOf(record({}, [report(boarding), report('2020-12')]), market).prepay.expected;
   expect(expected('2020-07')).toBe(expected('2020-09'));
   expect(expected('2020-06')).toBeGreaterThan(expected('2020-07'));
+});
+
+test("a quarter's options follow the rate and term in force at its start, through any number of changes", () => {
+  const changes = [
+    report('2020-04', { noteRatePercent: 5.5 }),
+    report('2020-05', { noteRatePercent: 4, maturityMonth: month('2059-12') }),
+    report('2020-09', { noteRatePercent: 0 }),
+    report('2020-12', { noteRatePercent: 7 }),
+  ];
+  const { history } = stateOf(record({}, changes), market);
+  const { values, count } = new LoanQuarters(ECML.measurement).fill(history, market);
+  const rows = Array.from({ length: count }, (_, i) =>
+    [SLOT.call, SLOT.currentLtv].map((slot) => values[i * ROW_LENGTH + slot]),
+  );
+  const row = (note, term, rate, age) => [
+    callValue(note, rate, term - age),
+    100 * (0.8 * scheduledFactor(note, term, age)),
+  ];
+  expect(rows).toEqual([row(6, 360, 6.5, 0), row(6, 360, 5, 3), row(4, 480, 6, 6), row(0, 480, 5.9, 9)]);
 });
 
 describe('missing economic data', () => {

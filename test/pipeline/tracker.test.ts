@@ -114,6 +114,18 @@ describe('events', () => {
     expect(isOlder(paid, alive)).toBe(true);
   });
 
+  test("a long batch gives each loan its batch state, and a loan's run of reports gives one", async () => {
+    const driver = await Driver.start();
+    const loanIds = Array.from({ length: 50 }, (_, i) => `L${i}`);
+    const months = Array.from({ length: 19 }, (_, i) => formatMonth(month('2018-04') + i));
+    const runs = loanIds.flatMap((id) => [made(id), ...months.map((at) => reported(id, at))]);
+    const payoffs = loanIds.map((id) => reported(id, '2019-11', { status: 'prepaid' }));
+    expect(brief(await driver.send(...runs, ...payoffs))).toEqual(
+      ['active', 'prepaid'].flatMap((status) => loanIds.map((id) => `A/${id} ${status}`)),
+    );
+    expect(await driver.states()).toEqual(batchStates([...runs, ...payoffs], marketThrough('2019-11')));
+  });
+
   test('a report waits for its loan, and both wait for the market', async () => {
     const driver = await Driver.start([]);
     expect(await driver.send(reported('L', '2019-06', { currentBalance: 150_000 }))).toEqual([]);

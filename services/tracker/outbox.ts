@@ -1,0 +1,90 @@
+import type { OutgoingRecord } from '../../shared/messaging/bus.js';
+import type { DeadLetter } from '../../shared/messaging/records/dead-letter.js';
+import { contentOf, type LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
+import type { RecordBus } from '../../shared/messaging/records/record-bus.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import type { LoanEvent } from '../../shared/mortgage/loan.js';
+import type { Absorbed, Change } from './absorb.js';
+import type { Basis } from './basis.js';
+
+export interface TrackerOutlet {
+  records: RecordBus;
+  partitionCount: number;
+  count(what: 'recomputed' | 'published' | 'rerouted', loans: number): void;
+}
+
+/** What one batch, or one step of a sweep, sends. Its states all rest on one basis. */
+export class Outbox {
+  private readonly updates: OutgoingRecord[] = [];
+  private readonly letters: DeadLetter[] = [];
+  private readonly misplaced: LoanEvent[] = [];
+  private recomputed = 0;
+  private readonly sending: Promise<unknown>[] = [];
+
+  constructor(
+    private readonly outlet: TrackerOutlet,
+    private readonly basis: Basis,
+  ) {}
+
+  add({ changes, letters, misplaced }: Absorbed): void {
+    for (const change of changes) this.addState(change);
+    this.letters.push(...letters);
+    this.misplaced.push(...misplaced);
+  }
+
+  /** Adds the loan's state if it differs from the last sent, and notes that in the loan. Says whether anything was added. */
+  addState(change: Change): boolean {
+    const { loan, inDoubt } = change;
+    const { market, tracker } = this.basis;
+    const { updates } = this;
+    this.recomputed++;
+    if (!market || !loan.record.terms) return false;
+    const [before, countBefore] = [loan.published, updates.length];
+    const state = tracker.stateOf(loan.record, market);
+    const poolId = state?.history.poolId;
+    for (const other of loan.pools)
+      if (other !== poolId && (inDoubt || other === before?.poolId))
+        updates.push(this.encode(change, other, null));
+    loan.published = null;
+    if (state) {
+      const update = this.encode(change, state.history.poolId, state);
+      loan.published = { poolId: state.history.poolId, content: contentOf(update.value) };
+      if (inDoubt || !before?.content.equals(loan.published.content)) updates.push(update);
+    }
+    return updates.length > countBefore;
+  }
+
+  /** Starts to send what has been added since the last call. */
+  send(): void {
+    const { records, count } = this.outlet;
+    count('recomputed', this.recomputed);
+    count('published', this.updates.length);
+    count('rerouted', this.misplaced.length);
+    this.recomputed = 0;
+    const sends = [
+      records.bus.send(TOPICS.loanStates.name, this.updates.splice(0)),
+      records.setAside(this.letters.splice(0)),
+      records.publish(TOPICS.loanEvents, this.misplaced.splice(0)),
+    ];
+    // A failure is thrown by `sent`.
+    for (const each of sends) each.catch(() => {});
+    this.sending.push(...sends);
+  }
+
+  /** Waits for every send to end, so that none is overtaken by a second attempt, and throws if any failed. */
+  async sent(): Promise<void> {
+    await Promise.allSettled(this.sending);
+    await Promise.all(this.sending);
+  }
+
+  private encode({ loan, eventTimeMs }: Change, poolId: string, state: LoanStateUpdate['state']) {
+    return this.outlet.records.encode(TOPICS.loanStates, {
+      eventOffset: loan.eventOffset,
+      referenceOffset: this.basis.referenceOffset,
+      eventTimeMs,
+      poolId,
+      loanId: loan.record.loanId,
+      state,
+    });
+  }
+}
