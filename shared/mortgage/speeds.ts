@@ -19,14 +19,8 @@ export const monthlyRatePercent = (annualPercent: number): number =>
 export const cprOfPsa = (psaPercent: number, loanMonth: number): number =>
   Math.min(psaPercent * psaAnnualRate(Math.max(loanMonth, 1)), 100);
 
-export const psaOfCpr = (cprPercent: number, loanMonth: number): number =>
-  cprPercent / psaAnnualRate(Math.max(loanMonth, 1));
-
 export const cdrOfSda = (sdaPercent: number, loanMonth: number): number =>
   Math.min(sdaPercent * sdaAnnualRate(Math.max(loanMonth, 1)), 100);
-
-export const sdaOfCdr = (cdrPercent: number, loanMonth: number): number =>
-  cdrPercent / sdaAnnualRate(Math.max(loanMonth, 1));
 
 /** The SMM or MDR of any speed. */
 export function monthlyPercentAt({ kind, percent }: PrepaySpeed | DefaultSpeed, loanMonth: number): number {

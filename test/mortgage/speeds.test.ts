@@ -7,8 +7,6 @@ import {
   cprOfPsa,
   monthlyPercentAt,
   monthlyRatePercent,
-  psaOfCpr,
-  sdaOfCdr,
   speedsFromFactors,
 } from '../../shared/mortgage/speeds.js';
 import { woodhead, woodheadJson } from '../support/cli.js';
@@ -57,17 +55,11 @@ test('the PSA and SDA curves turn where the standard says, and stop at 100%', ()
   expect(monthlyPercentAt({ kind: 'psa', percent: 5000 }, 30)).toBe(100);
 });
 
-test('each conversion undoes its opposite', () => {
+test('an annual rate made monthly and annual again is unchanged', () => {
   fc.assert(
-    fc.property(
-      fc.double({ min: 0, max: 99, noNaN: true }),
-      fc.integer({ min: 0, max: 480 }),
-      (percent, month) => {
-        expect(annualRatePercent(monthlyRatePercent(percent))).toBeCloseTo(percent, 9);
-        expect(cprOfPsa(psaOfCpr(percent, month), month)).toBeCloseTo(percent, 9);
-        expect(cdrOfSda(sdaOfCdr(percent, month), month)).toBeCloseTo(percent, 9);
-      },
-    ),
+    fc.property(fc.double({ min: 0, max: 99, noNaN: true }), (percent) => {
+      expect(annualRatePercent(monthlyRatePercent(percent))).toBeCloseTo(percent, 9);
+    }),
     { seed: 1 },
   );
 });
