@@ -12,6 +12,8 @@ import { feedEvents, withRuntime, withServers } from './stream/servers.js';
 
 const RELAYED = 'relayed';
 const HEADER_BYTES = 10;
+/** The time of one kafkajs send grows as the square of its messages. Sending whole batches would flatter the tracker. */
+const SEND_MESSAGES = 1000;
 
 interface Timing {
   seconds: number;
@@ -38,12 +40,16 @@ async function relay(brokers: string, count: number): Promise<Timing> {
   const relayAll = (finish: () => void, fail: (error: unknown) => void) => {
     consumer.on('consumer.crash', ({ payload }) => fail(payload.error));
     const eachBatch = async ({ batch }: kafkajs.EachBatchPayload) => {
-      const messages = batch.messages.map(({ key, value }) => ({
-        key,
-        value: value && type.toBuffer(type.decode(value, HEADER_BYTES).value),
-      }));
-      await producer.send({ topic: RELAYED, acks: -1, messages });
-      if ((left -= messages.length) <= 0) finish();
+      const sending = [];
+      for (let at = 0; at < batch.messages.length; at += SEND_MESSAGES) {
+        const messages = batch.messages.slice(at, at + SEND_MESSAGES).map(({ key, value }) => ({
+          key,
+          value: value && type.toBuffer(type.decode(value, HEADER_BYTES).value),
+        }));
+        sending.push(producer.send({ topic: RELAYED, acks: -1, messages }));
+      }
+      await Promise.all(sending);
+      if ((left -= batch.messages.length) <= 0) finish();
     };
     consumer.run({ eachBatch }).catch(fail);
   };
