@@ -9,7 +9,7 @@ import { LOAN_STATE } from './records/loan-state.js';
 import { MARKET_OBSERVATION } from './records/market-observation.js';
 import { MODEL_CHANGE } from './records/model-change.js';
 import { POOL_PRICE, POOL_RISK } from './records/pool-price.js';
-import { POOL_SETTING } from './records/pool-setting.js';
+import { POOL_SETTING, settingNamedBy } from './records/pool-setting.js';
 import { BOOK, POSITION } from './records/position.js';
 import { PRICER_SETUP } from './records/pricer-setup.js';
 import { defineTopic, type Topic } from './records/topic.js';
@@ -42,6 +42,7 @@ export const TOPICS = {
     retention: 'forever',
     ordered: true,
     keyOf: ({ model }) => model.name,
+    slotOf: ({ role, model }) => (role === 'champion' ? role : `${role} ${model.name}`),
   }),
   poolSettings: defineTopic({
     name: 'pool-settings',
@@ -50,6 +51,7 @@ export const TOPICS = {
     retention: 'compacted',
     ordered: true,
     keyOf: ({ poolId, name }) => JSON.stringify([poolId, name]),
+    removalOf: settingNamedBy,
   }),
   loanStates: defineTopic({
     name: 'loan-states',
@@ -99,6 +101,7 @@ export const TOPICS = {
     retention: 'compacted',
     ordered: true,
     keyOf: ({ id }) => id,
+    removalOf: (id) => ({ id }),
   }),
   alertActions: defineTopic({
     name: 'alert-actions',

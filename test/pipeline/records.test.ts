@@ -6,11 +6,15 @@ import { WoodheadError } from '../../shared/errors.js';
 import { LoanTracker } from '../../shared/hazard/loan-state.js';
 import { DEFAULT_MODEL } from '../../shared/hazard/presets.js';
 import { MAX_RECORD_BYTES } from '../../shared/messaging/bus.js';
+import { decodeBatches } from '../../shared/messaging/kafka/batch-decoding.js';
+import { encodeBatch } from '../../shared/messaging/kafka/batch-encoding.js';
+import { BATCH } from '../../shared/messaging/kafka/batch-layout.js';
 import { avroType, currentSchema, fingerprintOf } from '../../shared/messaging/records/avro.js';
 import { letterForMessage } from '../../shared/messaging/records/dead-letter.js';
 import { fromFeedDocument, toFeedDocument } from '../../shared/messaging/records/feed-document.js';
 import { contentOf } from '../../shared/messaging/records/loan-state.js';
 import { settingRecords } from '../../shared/messaging/records/pool-setting.js';
+import { replayDeadLetters } from '../../shared/messaging/records/replay.js';
 import { ALL_TOPICS, TOPICS } from '../../shared/messaging/topics.js';
 import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
 import {
@@ -21,6 +25,7 @@ import {
   observation,
   report,
   reported,
+  valuesIn,
   viewOf,
 } from './fixtures.js';
 
@@ -179,6 +184,24 @@ describe('bad records', () => {
     expect(codec.encode(huge).length).toBeLessThan(MAX_RECORD_BYTES);
   });
 
+  test('a batch that cannot be unpacked is set aside for that reason, and a replay gives the same', async () => {
+    const batch = encodeBatch([{ key: 'L', value: good }], {
+      producerId: 0n,
+      producerEpoch: 0,
+      baseSequence: 0,
+    });
+    batch.writeInt16BE(7, BATCH.attributes);
+    const records = memoryRecords();
+    const { letters } = await records.decode(TOPICS.loanEvents, {
+      partition: 0,
+      ...decodeBatches(batch, 0, []),
+    });
+    const reason = expect.stringMatching(/cannot be unpacked: its compression, number 7, is unknown/);
+    expect(letters).toMatchObject([{ reason }]);
+    await records.setAside(letters);
+    expect((await replayDeadLetters(records)).refused).toMatchObject([{ reason }]);
+  });
+
   test('an upload keeps its good records and names each bad one', () => {
     const batch = { loanEvents: [made('L')], observations: marketThrough('2018-01'), rejections: [] };
     const document = JSON.parse(JSON.stringify(toFeedDocument(batch)));
@@ -195,6 +218,34 @@ describe('bad records', () => {
       'loanEvents[4] terms.poolId is missing',
     ]);
   });
+});
+
+describe('topics that others make and write', () => {
+  test.each([
+    [TOPICS.poolSettings, { poolId: 'A', name: 'quote', value: undefined }],
+    [TOPICS.alertRules, { id: 'mine', rule: null }],
+  ])('a tombstone in $0.name removes at once what compaction will', async (topic, removal) => {
+    const records = memoryRecords();
+    await records.bus.send(topic.name, [{ key: topic.keyOf(removal), value: null }]);
+    expect(await valuesIn(records, topic)).toEqual([removal]);
+  });
+
+  test.each(['A', '"A"', '7', '["A","colour"]'])(
+    'a tombstone for the setting %s is set aside',
+    async (key) => {
+      const records = memoryRecords();
+      await records.bus.send('pool-settings', [{ key, value: null }]);
+      const decoded = await records.decode(TOPICS.poolSettings, records.bus.batch('pool-settings', 0, 0));
+      expect(decoded).toMatchObject({ received: [], letters: [{ id: 'pool-settings-0-0' }] });
+    },
+  );
+
+  test.each(['market-data', 'models', 'positions'])(
+    '%s is refused if it has several partitions',
+    async (name) => {
+      await expect(memoryRecords({ [name]: 3 }).prepare(3)).rejects.toThrow(`${name} has 3 partitions`);
+    },
+  );
 });
 
 describe('schemas', () => {

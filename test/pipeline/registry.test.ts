@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import avro from 'avsc';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { PRESETS } from '../../shared/hazard/presets.js';
 import { currentSchema } from '../../shared/messaging/records/avro.js';
 import { letterForRow } from '../../shared/messaging/records/dead-letter.js';
 import { RecordBus } from '../../shared/messaging/records/record-bus.js';
@@ -11,13 +12,13 @@ import { TOPICS } from '../../shared/messaging/topics.js';
 import { made, MemoryBus, reported, valuesIn } from './fixtures.js';
 
 /** A mock of the two calls of the registry's API that are used. */
-async function startRegistry() {
+async function startRegistry(rightPassword = 'p@ss') {
   const registry = { schemas: [], subjects: [], isDown: false };
   registry.add = (schema) => registry.schemas.push(JSON.stringify(schema));
   const server = createServer(async (request, response) => {
     const answer = (status, body) => response.writeHead(status).end(JSON.stringify(body));
     if (registry.isDown) return answer(503, { message: 'Down' });
-    if (request.headers.authorization !== `Basic ${btoa('user:p@ss')}`)
+    if (request.headers.authorization !== `Basic ${btoa(`user:${rightPassword}`)}`)
       return answer(401, { message: 'Unauthorized' });
     const [, , name, id] = request.url.split('/');
     if (request.method === 'GET')
@@ -94,6 +95,45 @@ test('a wrong password is reported without being shown', async () => {
   const error = await (await startRegistry()).connect(undefined, 'hunter2').catch((error) => error);
   expect(error.message).toMatch(/401: Unauthorized/);
   expect(error.message).not.toMatch(/hunter2/);
+});
+
+test('a password may hold a percent sign that escapes nothing', async () => {
+  const registry = await startRegistry('50%off');
+  await registry.connect(undefined, '50%off');
+  expect(registry.subjects).toContain('loan-events-value');
+});
+
+const quote = (poolId, value) => ({ poolId, name: 'quote', value });
+const published = (role, name) => ({ action: 'publish', role, model: PRESETS.get(name) });
+
+test.each([
+  ['quote', TOPICS.poolSettings, [quote('A', 99), quote('B', 98)], quote('A', 101)],
+  [
+    'champion',
+    TOPICS.models,
+    [published('champion', 'burnout'), published('challenger', 'options')],
+    published('champion', 'ecml'),
+  ],
+])('a replay does not undo a later %s', async (_name, topic, [replaced, standing], later) => {
+  const registry = await startRegistry();
+  const records = await registry.connect();
+  const { codec, name, keyOf } = topic;
+  const unknownId = registry.schemas.length + 1;
+  await records.bus.send(
+    name,
+    [replaced, standing].map((value) => ({ key: keyOf(value), value: codec.encode(value, unknownId) })),
+  );
+  await records.setAside((await records.decode(topic, records.bus.batch(name, 0, 0))).letters);
+  await records.publish(topic, [later]);
+
+  registry.add(codec.schema);
+  vi.setSystemTime(Date.now() + 60_000);
+  onTestFinished(() => vi.useRealTimers());
+  expect(await replayDeadLetters(records)).toMatchObject({
+    replayed: [`${name}-0-1`],
+    refused: [{ id: `${name}-0-0`, reason: expect.stringMatching(/later record has replaced/) }],
+  });
+  expect((await valuesIn(records, topic)).slice(2)).toEqual([later, standing]);
 });
 
 test('a record whose schema was unknown is replayed once it is registered, once, at its first rank', async () => {

@@ -14,6 +14,16 @@ export interface PoolSetting {
 export const settingRecords = (poolId: string, settings: Partial<PoolSettings>): PoolSetting[] =>
   Object.entries(settings).map(([name, value]) => ({ poolId, name: name as keyof PoolSettings, value }));
 
+/** Reads a key of the topic. */
+export function settingNamedBy(key: string): { poolId: unknown; name: unknown } {
+  try {
+    const [poolId, name] = JSON.parse(key);
+    return { poolId, name };
+  } catch {
+    throw unreadable('The key of this tombstone names no setting. Expected one such as ["POOL","quote"].');
+  }
+}
+
 export const POOL_SETTING: RecordShape<PoolSetting, { poolId: string; name: string; value: string | null }> =
   {
     schema: 'pool-setting',

@@ -1,5 +1,12 @@
 import { WoodheadError } from '../../errors.js';
-import type { Batch, Bus, BusRecord, OutgoingRecord, Range } from '../bus.js';
+import {
+  type Batch,
+  type Bus,
+  type BusRecord,
+  type OutgoingRecord,
+  type Range,
+  UNREADABLE_HEADER,
+} from '../bus.js';
 import { ALL_TOPICS, TOPICS } from '../topics.js';
 import { registryIdOf, unreadable } from './codec.js';
 import { type DeadLetter, letterForMessage } from './dead-letter.js';
@@ -40,6 +47,7 @@ export class RecordBus {
       })),
     );
     for (const topic of ALL_TOPICS) {
+      if (topic.ordered && topic.retention === 'forever') await this.checkOnePartition(topic.name);
       if (this.registry)
         this.schemaIds.set(topic.name, await this.registry.register(topic.name, topic.codec.schema));
     }
@@ -73,7 +81,7 @@ export class RecordBus {
     this.setAsideListeners.push(listener);
   }
 
-  /** Never throws for a bad record. Tombstones of a compacted topic are passed over. */
+  /** Never throws for a bad record. */
   async decode<Value>(
     topic: Topic<Value>,
     { partition, records }: Pick<Batch, 'partition' | 'records'>,
@@ -81,7 +89,7 @@ export class RecordBus {
     const writers = await this.registeredWriters(topic, records);
     const decoded: DecodedBatch<Value> = { received: [], letters: [] };
     for (const record of records) {
-      if (record.value === null && topic.retention === 'compacted') continue;
+      if (record.value === null && topic.retention === 'compacted' && !topic.removalOf) continue;
       try {
         const { offset, timestampMs } = record;
         decoded.received.push({ value: decodeOne(topic, record, writers), offset, timestampMs });
@@ -106,6 +114,17 @@ export class RecordBus {
       yield* this.read(topic, { partition, fromOffset: 0, toOffset });
   }
 
+  /** Readers of these topics take an offset for a place in the whole history. */
+  private async checkOnePartition(name: string): Promise<void> {
+    const { length } = await this.bus.endOffsets(name);
+    if (length === 1) return;
+    throw new WoodheadError(
+      'unavailable',
+      `The topic ${name} has ${length} partitions, so services would not agree on the order of its records. ` +
+        'Make it again with one partition, or delete it for Woodhead to make, and send its records again.',
+    );
+  }
+
   private async registeredWriters<Value>(topic: Topic<Value>, records: readonly BusRecord[]) {
     if (!this.registry) return null;
     const writers = new Map<number | null, RegisteredWriter>();
@@ -120,11 +139,20 @@ export class RecordBus {
 
 function decodeOne<Value>(
   topic: Topic<Value>,
-  { value, timestampMs }: BusRecord,
+  { key, value, headers, timestampMs }: BusRecord,
   writers: ReadonlyMap<number | null, RegisteredWriter> | null,
 ): Value {
-  if (value === null)
+  if (value === null) {
+    // Compaction will drop the key's records, so readers that are running must drop them too.
+    if (topic.removalOf) return topic.codec.fromJson(topic.removalOf(key?.toString() ?? ''), timestampMs);
     throw unreadable('The record has no value. This topic takes no tombstones: restate instead.');
+  }
+  if (key === null && UNREADABLE_HEADER in headers) {
+    throw unreadable(
+      `This is a whole batch, which cannot be unpacked: ${headers[UNREADABLE_HEADER]}. ` +
+        'Have its producer send the records again, in smaller batches or with another compression.',
+    );
+  }
   const writer = writers?.get(registryIdOf(value));
   if (writer && 'problem' in writer) throw unreadable(writer.problem);
   return topic.codec.decode(value, timestampMs, writer);

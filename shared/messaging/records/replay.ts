@@ -2,7 +2,8 @@
 import type { BusRecord } from '../bus.js';
 import { ALL_TOPICS, TOPICS } from '../topics.js';
 import type { DeadLetter } from './dead-letter.js';
-import type { RecordBus } from './record-bus.js';
+import type { Received, RecordBus } from './record-bus.js';
+import type { Topic } from './topic.js';
 
 const PREVIEW_BYTES = 500;
 
@@ -74,19 +75,39 @@ export async function listDeadLetters(records: RecordBus, limit: number): Promis
     .map((summary) => ({ ...summary, replayed: replayedIds.has(summary.id) }));
 }
 
+/** The last offset of each slot, in one partition at a time: letters come in runs from the same one. */
+class LastWords {
+  private held?: { topic: Topic<unknown>; partition: number; offsets: Map<string, number> };
+
+  constructor(private readonly records: RecordBus) {}
+
+  async isReplaced(topic: Topic<unknown>, partition: number, { value, offset }: Received<unknown>) {
+    if (!topic.slotOf) return false;
+    if (this.held?.topic !== topic || this.held.partition !== partition) {
+      const offsets = new Map<string, number>();
+      const toOffset = (await this.records.bus.endOffsets(topic.name))[partition];
+      for await (const received of this.records.read(topic, { partition, fromOffset: 0, toOffset }))
+        for (const each of received) offsets.set(topic.slotOf(each.value), each.offset);
+      this.held = { topic, partition, offsets };
+    }
+    return (this.held.offsets.get(topic.slotOf(value)) ?? offset) > offset;
+  }
+}
+
 /** Sends the letter's record to its topic again if it can now be read, and otherwise says why not. */
-async function replay(records: RecordBus, letter: DeadLetter): Promise<string | null> {
+async function replay(records: RecordBus, letter: DeadLetter, lastWords: LastWords): Promise<string | null> {
   const { source, key, value, timeMs } = letter;
   const topic = ALL_TOPICS.find(({ name }) => name === source?.topic);
   if (!source || !topic) return 'A row of a file is not replayed. Mend the row and feed the file again.';
   if (letter.truncated) return `The record was too large to keep. It is still at ${letter.place}.`;
+  const { partition, offset } = source;
+  const headers = Object.fromEntries(letter.headers.map((header) => [header.name, header.value]));
   // Decoding with the first timestamp gives a record with no revision the rank that it had then.
-  const record: BusRecord = { offset: source.offset, key, value, headers: {}, timestampMs: timeMs };
-  const { received, letters } = await records.decode(topic, {
-    partition: source.partition,
-    records: [record],
-  });
+  const record: BusRecord = { offset, key, value, headers, timestampMs: timeMs };
+  const { received, letters } = await records.decode(topic, { partition, records: [record] });
   if (received.length === 0) return letters[0]?.reason ?? letter.reason;
+  if (await lastWords.isReplaced(topic, partition, received[0]))
+    return 'A later record has replaced this one, and a replay would undo that. Send it anew if it should hold.';
   await records.publish(topic, [received[0].value]);
   await records.publish(TOPICS.deadLetters, [
     { ...letter, key: null, value: null, headers: [], replayed: true },
@@ -105,11 +126,12 @@ export async function replayDeadLetters(records: RecordBus, ids?: readonly strin
   };
   const wanted = ids && new Set(ids);
   const handled = new Set<string>();
+  const lastWords = new LastWords(records);
   for await (const { id, replayed } of lettersIn(records)) if (replayed) handled.add(id);
   for await (const letter of lettersIn(records)) {
     if (handled.has(letter.id) || !(wanted ? wanted.has(letter.id) : letter.source)) continue;
     handled.add(letter.id);
-    const reason = await replay(records, letter);
+    const reason = await replay(records, letter, lastWords);
     if (reason === null) result.replayed.push(letter.id);
     else refuse(letter.id, reason);
   }

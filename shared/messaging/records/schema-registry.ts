@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { messageOf, WoodheadError } from '../../errors.js';
 import { avroType } from './avro.js';
 import type { Codec, Writer } from './codec.js';
@@ -25,7 +26,7 @@ export class SchemaRegistry {
   ) {
     this.base = new URL(url.endsWith('/') ? url : `${url}/`);
     const { username, password } = this.base;
-    const credentials = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
+    const credentials = `${unescape(username)}:${unescape(password)}`;
     if (username) this.headers.authorization = `Basic ${Buffer.from(credentials).toString('base64')}`;
     this.base.username = this.base.password = '';
   }

@@ -11,6 +11,10 @@ interface TopicDefinition<Value> {
   keyOf(value: Value): string;
   /** Chooses the partition in place of the key. */
   partitionKeyOf?(value: Value): string;
+  /** What a record sets, where the last to arrive holds. In a compacted topic it is the key. */
+  slotOf?(value: Value): string;
+  /** The record, as plain JSON, that a tombstone with this key stands for. Without it, tombstones are passed over. */
+  removalOf?(key: string): unknown;
 }
 
 /** A topic and the one kind of record that it carries. */
@@ -21,6 +25,7 @@ export interface Topic<Value> extends TopicDefinition<Value> {
 export function defineTopic<Value>(definition: TopicDefinition<Value>): Topic<Value> {
   let codec: Codec<Value> | undefined;
   return {
+    slotOf: definition.retention === 'compacted' ? definition.keyOf : undefined,
     ...definition,
     // Compiled on first use, since most commands touch few topics.
     get codec() {
