@@ -1,14 +1,12 @@
-import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync } from 'node:fs';
 import { open } from 'lmdb';
 import type { RootDatabase } from 'lmdb';
 import { messageOf, WoodheadError } from '../errors.js';
 import { lockFolder } from './folder-lock.js';
 import type { FolderLock } from './folder-lock.js';
+import { isCutShort, prepareFiles } from './lmdb-files.js';
 
 const FORMAT_KEY = 'format';
-const READER_TABLE_BYTES = 16_384;
-const HEADER_BYTES = 8_192;
 const RAW_BYTES = { encoding: 'binary', keyEncoding: 'binary' } as const;
 
 /** Keys are ordered by their bytes. Text stands for its UTF-8. */
@@ -57,12 +55,14 @@ export class Database {
       const durability = { overlappingSync: false, noMetaSync: options.contents === 'rebuildable' };
       const lmdb = open<Buffer, Buffer>({ path: folder, noSubdir: false, ...RAW_BYTES, ...durability });
       database = new Database(folder, lmdb, lock);
+      if (isCutShort(folder, lmdb)) throw damaged(folder, 'is cut short', options);
       database.checkFormat(options.format);
       return database;
     } catch (error) {
       if (database) await database.close();
       else lock?.release();
       if (error instanceof WoodheadError) throw error;
+      if (/MDB_INVALID/.test(messageOf(error))) throw damaged(folder, 'is not a database', options);
       throw new WoodheadError(
         'unavailable',
         `The data folder ${folder} cannot be opened: ${messageOf(error)}. Check its permissions and free ` +
@@ -143,14 +143,12 @@ export class Database {
   }
 }
 
-/** Guards against the two ways in which LMDB mishandles a full disk while it makes a new database. */
-function prepareFiles(folder: string): void {
-  const [readers, data] = [join(folder, 'lock.mdb'), join(folder, 'data.mdb')];
-  const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-  // It maps this file without giving it disk space, and the process would die of SIGBUS.
-  if (sizeOf(readers) < READER_TABLE_BYTES) writeFileSync(readers, Buffer.alloc(READER_TABLE_BYTES));
-  // It leaves half a header, and would refuse the file ever after.
-  if (sizeOf(data) < HEADER_BYTES) rmSync(data, { force: true });
+function damaged(folder: string, fault: string, { contents }: DatabaseOptions): WoodheadError {
+  const mend = contents === 'original' ? 'Restore it from a backup' : 'Delete that folder, and it is rebuilt';
+  return new WoodheadError(
+    'unavailable',
+    `The data folder ${folder} cannot be opened: its data.mdb ${fault}. ${mend}.`,
+  );
 }
 
 export const bytesOf = (text: string | Buffer): Buffer =>

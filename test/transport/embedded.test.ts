@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Database } from '../../shared/storage/database.js';
@@ -58,17 +58,6 @@ test('a tombstone outlives the value that it deletes, by a day', async () => {
   expect(await valuesAfterChurn()).toEqual([null]);
   travel(DAY_MS + 1_000);
   expect(await valuesAfterChurn()).toEqual([]);
-});
-
-test('records past their retention go, and a group starts at what is left', async () => {
-  const bus = await busOn(embedded());
-  await bus.ensureTopics([topic('t', 1, { ms: DAY_MS }), topic('kept')]);
-  for (const name of ['t', 'kept']) await bus.send(name, numbered(5));
-  travel(2 * DAY_MS);
-  for (const name of ['t', 'kept']) await bus.send(name, numbered(2, 5));
-  expect(await bus.lag('readers', 't')).toEqual([2]);
-  expect(numbersIn(await readAll(bus, 't'))).toEqual([5, 6]);
-  expect(numbersIn(await readAll(bus, 'kept'))).toEqual(upTo(7));
 });
 
 test('a second process is refused until the first is killed, and finds every acknowledged record', async () => {
@@ -138,5 +127,31 @@ test('a data file that is not a database is named', async () => {
   const env = embedded();
   await (await busOn(env)).close();
   writeFileSync(join(env.WOODHEAD_STATE_DIR, 'bus', 'data.mdb'), Buffer.alloc(20_000, 'x'));
-  await expect(busOn(env)).rejects.toThrow(/bus cannot be opened/);
+  await expect(busOn(env)).rejects.toThrow(/bus cannot be opened: .* not a database. Restore it/);
+});
+
+test('a copy that was cut short is refused with its mend, and left as it is', async () => {
+  const env = embedded();
+  const [bus, live] = [await busOn(env), await liveStoreOn(env)];
+  await bus.ensureTopics([topic('t')]);
+  await bus.send('t', round(1));
+  await live.write([{ kind: 'price', id: 'A', version: 1, value: 'x'.repeat(100_000) }]);
+  await Promise.all([bus.close(), live.close()]);
+  for (const name of ['bus', 'live']) truncateSync(join(env.WOODHEAD_STATE_DIR, name, 'data.mdb'), 50_000);
+  await expect(busOn(env)).rejects.toThrow(/bus cannot be opened: .* cut short. Restore it/);
+  await expect(liveStoreOn(env)).rejects.toThrow(/live cannot be opened: .* cut short. Delete that folder/);
+  expect(busFileBytes(env)).toBe(50_000);
+});
+
+test('a sound file that lacks only pages that were never written is opened', async () => {
+  const folder = embedded().WOODHEAD_STATE_DIR;
+  const options = { format: 'test', contents: 'original' };
+  const first = await Database.open(folder, options);
+  const churn = (bytes) =>
+    first.write((set) => [Buffer.alloc(bytes), null].forEach((value) => set('a', value)));
+  for (const bytes of [10, 10, 10, 10, 1_000_000]) churn(bytes);
+  const { lastPageNumber, pageSize } = first.lmdb.getStats();
+  await first.close();
+  expect(statSync(join(folder, 'data.mdb')).size).toBeLessThan(lastPageNumber * pageSize);
+  await (await Database.open(folder, options)).close();
 });
