@@ -29,7 +29,7 @@ export interface TopicSpec {
   /** Used when the topic is created. An existing topic keeps its count: ask `endOffsets` for it. */
   partitions: number;
   /** `compacted` keeps at least the newest record of each key, and for a day each tombstone. */
-  retention: 'forever' | 'compacted' | { ms: number };
+  retention: 'forever' | 'compacted';
   /** Lower than MAX_RECORD_BYTES for a topic that others write, so that its records fit in a dead letter. */
   maxRecordBytes?: number;
 }

@@ -26,7 +26,7 @@ async function setUp() {
 describe.skipIf(!hasServers())('Kafka topics', () => {
   test('services that start together create each topic once, with its retention', async () => {
     const { env, admin, bus, named } = await setUp();
-    const specs = [topic('book'), topic('states', 1, 'compacted'), topic('news', 1, { ms: 5_000_000 })];
+    const specs = [topic('book'), topic('states', 1, 'compacted')];
     await Promise.all([bus.ensureTopics(specs), (await busOn(env)).ensureTopics(specs)]);
     const settingsOf = async (name) => {
       const resources = [{ type: ConfigResourceTypes.TOPIC, name: named(name) }];
@@ -37,7 +37,6 @@ describe.skipIf(!hasServers())('Kafka topics', () => {
     };
     expect(await settingsOf('book')).toMatchObject({ 'cleanup.policy': 'delete', 'retention.ms': '-1' });
     expect(await settingsOf('states')).toMatchObject({ 'cleanup.policy': 'compact' });
-    expect(await settingsOf('news')).toMatchObject({ 'cleanup.policy': 'delete', 'retention.ms': '5000000' });
   });
 
   test("topics made with the broker's defaults are all reported, each with its mend", async () => {
@@ -71,7 +70,7 @@ describe.skipIf(!hasServers())('Kafka topics', () => {
 
   test('a group whose place has expired goes on from the oldest record', async () => {
     const { admin, bus, named } = await setUp();
-    await bus.ensureTopics([topic('t', 1, { ms: 5_000_000 })]);
+    await bus.ensureTopics([topic('t')]);
     await bus.send('t', numbered(5));
     await admin.fetchTopicOffsets(named('t')); // Loads the metadata that the next call assumes.
     await admin.deleteTopicRecords({ topic: named('t'), partitions: [{ partition: 0, offset: '3' }] });

@@ -32,6 +32,7 @@ const CHUNK = avro.Type.forSchema({
 });
 
 interface Extent {
+  /** Always 0, since compaction keeps offsets. It is part of the stored format. */
   startOffset: number;
   endOffset: number;
   bytes: number;
@@ -89,18 +90,6 @@ export class PartitionLog {
     const records = recordsIn(this.chunksFrom(fromOffset)).filter((record) => record.offset >= fromOffset);
     const nextOffset = records.length > 0 ? records[records.length - 1].offset + 1 : endOffset;
     return { partition: this.partition, records, nextOffset, endOffset };
-  }
-
-  /** Drops the chunks whose records were all sent before the cutoff. */
-  async expire(cutoffMs: number): Promise<void> {
-    for await (const chunks of this.pages(this.extent.endOffset)) {
-      const firstKept = chunks.findIndex((chunk) =>
-        recordsIn([chunk]).some((r) => r.timestampMs >= cutoffMs),
-      );
-      const expired = firstKept < 0 ? chunks : chunks.slice(0, firstKept);
-      if (expired.length > 0) this.replace(expired, [], { startOffset: this.offsetAfter(expired) });
-      if (firstKept >= 0) return;
-    }
   }
 
   /** Drops superseded records and old tombstones, oldest first, in steps that a crash or a reader may come between. */

@@ -9,7 +9,7 @@ import { Bell } from '../../connection/waiting.js';
 import { EmbeddedGroup } from './group.js';
 import { PartitionLog } from './partition-log.js';
 
-const EXPIRY_INTERVAL_MS = 60_000;
+const POLICIES = { forever: 'kept forever', compacted: 'compacted' };
 
 interface TopicDescription extends Pick<TopicSpec, 'partitions' | 'retention'> {
   id: string;
@@ -18,7 +18,6 @@ interface TopicDescription extends Pick<TopicSpec, 'partitions' | 'retention'> {
 interface Topic extends TopicDescription {
   logs: PartitionLog[];
   appended: Bell;
-  expiredAtMs: number;
   cleaning?: Promise<void>;
 }
 
@@ -41,16 +40,16 @@ export class EmbeddedServer implements LogServer {
   async ensureTopics(specs: readonly TopicSpec[]): Promise<void> {
     for (const { name, partitions, retention } of specs) {
       const found = this.describe(name);
-      if (found && policyOf(found) !== policyOf({ retention })) {
+      if (found && found.retention !== retention) {
         throw new WoodheadError(
           'unavailable',
-          `The topic ${name} is ${policyOf(found)}, and must be ${policyOf({ retention })}. ` +
+          `The topic ${name} is ${POLICIES[found.retention]}, and must be ${POLICIES[retention]}. ` +
             'Use another data folder or WOODHEAD_PREFIX.',
         );
       }
-      const description = { id: randomUUID(), partitions, ...found, retention };
-      this.database.write((set) => set(`topic ${name}`, toJsonBytes(description)));
-      this.clean(Object.assign(this.topic(name), description));
+      const description: TopicDescription = { id: randomUUID(), partitions, retention };
+      if (!found) this.database.write((set) => set(`topic ${name}`, toJsonBytes(description)));
+      this.clean(this.topic(name));
     }
   }
 
@@ -121,7 +120,7 @@ export class EmbeddedServer implements LogServer {
       { length: description.partitions },
       (_, at) => new PartitionLog(this.database, name, at),
     );
-    const topic = { ...description, logs, appended: new Bell(), expiredAtMs: 0 };
+    const topic = { ...description, logs, appended: new Bell() };
     this.topics.set(name, topic);
     return topic;
   }
@@ -135,7 +134,8 @@ export class EmbeddedServer implements LogServer {
   }
 
   private clean(topic: Topic): void {
-    topic.cleaning ??= dropUnneededRecords(topic)
+    if (topic.retention !== 'compacted') return;
+    topic.cleaning ??= compact(topic)
       .catch((error) => {
         if (!this.isClosed) this.log?.warn({ reason: messageOf(error) }, 'Old records were not removed');
       })
@@ -143,18 +143,6 @@ export class EmbeddedServer implements LogServer {
   }
 }
 
-async function dropUnneededRecords(topic: Topic): Promise<void> {
-  const { retention, logs } = topic;
-  if (retention === 'forever') return;
-  if (retention === 'compacted') {
-    for (let log; (log = logs.find(({ needsCompaction }) => needsCompaction));) await log.compact();
-  } else if (Date.now() - topic.expiredAtMs >= Math.min(EXPIRY_INTERVAL_MS, retention.ms)) {
-    topic.expiredAtMs = Date.now();
-    for (const log of logs) await log.expire(Date.now() - retention.ms);
-  }
-}
-
-function policyOf({ retention }: Pick<TopicSpec, 'retention'>): string {
-  if (typeof retention === 'object') return 'kept for a time';
-  return retention === 'forever' ? 'kept forever' : 'compacted';
+async function compact({ logs }: Topic): Promise<void> {
+  for (let log; (log = logs.find(({ needsCompaction }) => needsCompaction));) await log.compact();
 }

@@ -10,29 +10,25 @@ const SMALL_SEGMENTS = { 'segment.bytes': 64_000_000, 'segment.ms': 6 * 3_600_00
 /** The recent past of a compacted topic is what the history in Redis is rebuilt from. */
 const UNCOMPACTED_MS = 3_600_000;
 
+const RETENTION_SETTINGS = {
+  forever: { 'cleanup.policy': 'delete', 'retention.ms': -1, 'retention.bytes': -1 },
+  compacted: {
+    'cleanup.policy': 'compact',
+    'delete.retention.ms': TOMBSTONE_RETENTION_MS,
+    'min.compaction.lag.ms': UNCOMPACTED_MS,
+    ...SMALL_SEGMENTS,
+  },
+};
+
 export const CHECKED_SETTINGS = ['cleanup.policy', 'retention.ms', 'retention.bytes', 'max.message.bytes'];
 
 export function settingsFor(spec: TopicSpec, replicationFactor: number): TopicSettings {
   const settings = {
-    ...retentionSettings(spec),
+    ...RETENTION_SETTINGS[spec.retention],
     'max.message.bytes': largestBatchBytes(spec),
     'min.insync.replicas': replicationFactor >= 3 ? 2 : 1,
   };
   return Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, String(value)]));
-}
-
-function retentionSettings({ retention }: TopicSpec): Record<string, string | number> {
-  if (retention === 'forever')
-    return { 'cleanup.policy': 'delete', 'retention.ms': -1, 'retention.bytes': -1 };
-  if (retention === 'compacted') {
-    return {
-      'cleanup.policy': 'compact',
-      'delete.retention.ms': TOMBSTONE_RETENTION_MS,
-      'min.compaction.lag.ms': UNCOMPACTED_MS,
-      ...SMALL_SEGMENTS,
-    };
-  }
-  return { 'cleanup.policy': 'delete', 'retention.ms': retention.ms, ...SMALL_SEGMENTS };
 }
 
 const largestBatchBytes = (spec: TopicSpec) =>
@@ -67,11 +63,8 @@ export function mismatches(spec: TopicSpec, found: TopicSettings): Mismatch[] {
 function retentionProblem({ retention }: TopicSpec, found: TopicSettings): [boolean, string] | undefined {
   const compacts = found['cleanup.policy'].includes('compact');
   const deletes = found['cleanup.policy'].includes('delete');
-  const keptMs = deletes && Number(found['retention.ms']) >= 0 ? Number(found['retention.ms']) : Infinity;
-  const expires = keptMs < Infinity || (deletes && Number(found['retention.bytes']) >= 0);
+  const expires = deletes && ['retention.ms', 'retention.bytes'].some((limit) => Number(found[limit]) >= 0);
   if (compacts && retention !== 'compacted') return [true, 'it would keep only the last record of each key'];
-  if (typeof retention === 'object')
-    return keptMs < retention.ms ? [false, 'records expire early'] : undefined;
   if (expires) return [true, 'it would discard records that are needed to rebuild state'];
   return retention === 'compacted' && !compacts ? [false, 'it will grow without end'] : undefined;
 }
