@@ -1,4 +1,7 @@
-/** Reads Kafka's record batches, as laid out at https://kafka.apache.org/documentation/#recordbatch. */
+/**
+ * Reads Kafka's record batches, as laid out at https://kafka.apache.org/documentation/#recordbatch.
+ * kafkajs's decoder sets no limit on what it unpacks, and fails a whole fetch for one batch that it cannot read.
+ */
 import { messageOf } from '../../errors.js';
 import { UNREADABLE_HEADER } from '../bus.js';
 import type { BusRecord } from '../bus.js';
