@@ -1,4 +1,5 @@
 // Fitting and backtesting on a book that has been read into memory.
+import { existsSync } from 'node:fs';
 import { WoodheadError } from './errors.js';
 import { backtest, type Backtest } from './estimation/backtest/backtest.js';
 import { calibrate, type FittedModel } from './estimation/calibrate.js';
@@ -12,6 +13,7 @@ import {
   specificationOf,
 } from './estimation/specification.js';
 import { asOfMonthOf, type Book } from './formats/book.js';
+import { loadModel } from './formats/model-file.js';
 import type { HazardModel } from './hazard/model.js';
 import { lastQuarterEndedBy, type Month } from './mortgage/calendar.js';
 import { historyOf } from './mortgage/history.js';
@@ -30,16 +32,19 @@ export function sampleWith(readHistory: typeof historyOf, book: Book, asOfMonth?
 /** The book's loans as a sample to fit to, through the last quarter that has ended by `asOfMonth` or its last report. */
 export const sampleOf = (book: Book, asOfMonth?: Month): LoanSample => sampleWith(historyOf, book, asOfMonth);
 
-function specificationFor(model: string | HazardModel): Specification {
-  const specification = typeof model === 'string' ? namedSpecification(model) : specificationOf(model);
-  if (specification) return specification;
+/** The form of a named model, of a model file or of a given model. */
+export function specificationFor(model: string | HazardModel): Specification {
+  if (typeof model !== 'string') return specificationOf(model);
+  const named = namedSpecification(model);
+  if (named) return named;
+  if (existsSync(model)) return specificationOf(loadModel(model));
   throw new WoodheadError(
     'model',
-    `There is no model "${String(model)}". Expected one of ${SPECIFICATION_NAMES.join(', ')}.`,
+    `"${model}" is neither a model file nor one of ${SPECIFICATION_NAMES.join(', ')}.`,
   );
 }
 
-/** Fits a named model, or the form of a given one. The result can be priced with, or saved as a model file. */
+/** Fits the form of a model. The result can be priced with, or saved as a model file. */
 export const fitModel = (
   sample: LoanSample,
   model: string | HazardModel,

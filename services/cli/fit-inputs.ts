@@ -1,17 +1,9 @@
-// From the flags of `fit-flags.ts` to a sample of loans and a specification.
-import { existsSync } from 'node:fs';
+// From the flags of `fit-flags.ts` to a sample of loans and the changes to a specification.
 import { WoodheadError } from '../../shared/errors.js';
 import type { CalibrationOptions } from '../../shared/estimation/calibrate.js';
 import { ReportArchive } from '../../shared/estimation/report-archive.js';
 import type { LoanSample } from '../../shared/estimation/sample.js';
-import {
-  amend,
-  namedSpecification,
-  type Specification,
-  SPECIFICATION_NAMES,
-  type SpecificationChanges,
-  specificationOf,
-} from '../../shared/estimation/specification.js';
+import type { SpecificationChanges } from '../../shared/estimation/specification.js';
 import { sampleWith } from '../../shared/fitting.js';
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
@@ -81,37 +73,11 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
   };
 }
 
-/** A named specification, or the form of a model file. */
-export function loadSpecification(nameOrPath: string): Specification {
-  const named = namedSpecification(nameOrPath);
-  if (named) return named;
-  if (existsSync(nameOrPath)) return specificationOf(loadModel(nameOrPath));
-  throw new WoodheadError(
-    'model',
-    `"${nameOrPath}" is neither a model file nor one of ${SPECIFICATION_NAMES.join(', ')}.`,
-  );
-}
-
 export function changesOf(flags: FitFlags): SpecificationChanges {
   const { baseline, add, drop, heterogeneity, starts, rateLag, defaultEvent } = flags;
   const groups = flags.groups === 'auto' ? null : flags.groups;
   const fallback = flags.fallback === undefined ? undefined : loadModel(flags.fallback);
   return { baseline, add, drop, heterogeneity, groups, starts, rateLag, defaultEvent, fallback };
-}
-
-/** Of several models, each takes the changes that apply to it. A change that applies to none is refused. */
-export function amendEach(
-  specifications: readonly Specification[],
-  changes: SpecificationChanges,
-): Specification[] {
-  const isGrouped = ({ heterogeneity }: Specification) =>
-    (changes.heterogeneity ?? heterogeneity) === 'mass-point';
-  const ungrouped = specifications.some(isGrouped)
-    ? { ...changes, groups: undefined, starts: undefined }
-    : changes;
-  return specifications.map((specification) =>
-    amend(specification, isGrouped(specification) ? changes : ungrouped),
-  );
 }
 
 export function calibrationOptionsOf({ keep, level }: FitFlags, progress: Progress): CalibrationOptions {

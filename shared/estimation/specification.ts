@@ -104,23 +104,34 @@ export function namedSpecification(name: string): Specification | null {
 }
 
 /** Reads `NAME` or `RISK:NAME`. */
-export function covariateChoice(text: string): { risks: readonly Risk[]; name: string } {
+function covariateChoice(text: string): { risks: readonly Risk[]; name: string } {
   const risk = RISKS.find((candidate) => text.startsWith(`${candidate}:`));
   return risk ? { risks: [risk], name: text.slice(risk.length + 1) } : { risks: RISKS, name: text };
 }
 
 const expand = (name: string): string[] => COVARIATE_SETS.get(name) ?? [name];
 
+const namesIn = (covariates: ByRisk<string[]>, risks: readonly Risk[]): string[] => [
+  ...new Set(risks.flatMap((risk) => covariates[risk])),
+];
+
+/** Those of the covariates that `NAME` or `RISK:NAME` stands for. */
+function droppedBy(covariates: ByRisk<string[]>, text: string): string[] {
+  const { risks, name } = covariateChoice(text);
+  const present = namesIn(covariates, risks);
+  return present.includes(name) ? [name] : expand(name).filter((one) => present.includes(one));
+}
+
 /** Each risk's covariates less those dropped. Dropping one that is not there is a mistake worth hearing of. */
 export function withoutDropped(covariates: ByRisk<string[]>, drop: readonly string[]): ByRisk<string[]> {
   const left = { ...covariates };
-  for (const { risks, name } of drop.map(covariateChoice)) {
-    const present = [...new Set(risks.flatMap((risk) => covariates[risk]))];
-    const names = present.includes(name) ? [name] : expand(name);
-    if (!names.some((one) => present.includes(one)))
+  for (const text of drop) {
+    const { risks, name } = covariateChoice(text);
+    const names = droppedBy(covariates, text);
+    if (names.length === 0)
       throw new WoodheadError(
         'usage',
-        `--drop: "${name}" is not in the model. Its covariates are ${present.join(', ')}.`,
+        `--drop: "${name}" is not in the model. Its covariates are ${namesIn(covariates, risks).join(', ')}.`,
       );
     for (const risk of risks) left[risk] = left[risk].filter((one) => !names.includes(one));
   }
@@ -175,4 +186,24 @@ export function amend(specification: Specification, changes: SpecificationChange
     defaultEvent: changes.defaultEvent ?? specification.defaultEvent,
     fallback: changes.fallback ?? specification.fallback,
   };
+}
+
+/** Of several models, each takes the changes that apply to it. A change that applies to none is refused. */
+export function amendEach(
+  specifications: readonly Specification[],
+  changes: SpecificationChanges,
+): Specification[] {
+  const isGrouped = ({ heterogeneity }: Specification) =>
+    (changes.heterogeneity ?? heterogeneity) === 'mass-point';
+  const canDrop = (specification: Specification, text: string) =>
+    droppedBy(withAdded(specification, changes.add ?? []).chosen, text).length > 0;
+  return specifications.map((specification) => {
+    const takes = (applies: (one: Specification) => boolean) =>
+      applies(specification) || !specifications.some(applies);
+    return amend(specification, {
+      ...changes,
+      ...(!takes(isGrouped) && { groups: undefined, starts: undefined }),
+      drop: changes.drop?.filter((text) => takes((one) => canDrop(one, text))),
+    });
+  });
 }

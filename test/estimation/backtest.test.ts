@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { backtest } from '../../shared/estimation/backtest/backtest.js';
-import { amend, specificationOf } from '../../shared/estimation/specification.js';
+import { amend, amendEach, specificationOf } from '../../shared/estimation/specification.js';
 import { backtestReport } from '../../shared/formats/reports/backtest.js';
 import { chart } from '../../shared/formats/reports/chart.js';
 import { monthOf } from '../../shared/mortgage/calendar.js';
@@ -99,6 +99,15 @@ test('a model that cannot be fitted is named, and the others are still ranked', 
   const { models, notFitted } = backtest(few, plan({ specifications: [large], fixed: [truth()] }));
   expect(models.map(({ name }) => name)).toEqual(['truth (as is)']);
   expect(notFitted).toEqual([{ name: 'large', reason: expect.stringContaining('Too few events') }]);
+});
+
+test('a covariate is dropped from the models that have it, and refused if none has', () => {
+  const left = amendEach([blind, right], { drop: ['call'] }).map(
+    ({ equations }) => equations.prepay.covariates,
+  );
+  expect(left).toEqual([blind.equations.prepay.covariates, blind.equations.prepay.covariates]);
+  expect(() => amendEach([blind, right], { drop: ['dti'] })).toThrow(/"dti" is not in the model/);
+  expect(() => amendEach([blind, right], { groups: 2 })).toThrow(/--groups and --starts apply only/);
 });
 
 test('a model that has seen the held-out quarters is flagged', () => {

@@ -71,11 +71,12 @@ function rankingText(result: Backtest): string {
 
 async function backtestOf(inputPaths: string[], flags: BacktestFlags, progress: Progress): Promise<Backtest> {
   const { backtest } = await import('../../../shared/estimation/backtest/backtest.js');
+  const { amendEach } = await import('../../../shared/estimation/specification.js');
+  const { specificationFor } = await import('../../../shared/fitting.js');
   const { loadModel } = await import('../../../shared/formats/model-file.js');
-  const { amendEach, calibrationOptionsOf, changesOf, loadSample, loadSpecification } =
-    await import('../fit-inputs.js');
+  const { calibrationOptionsOf, changesOf, loadSample } = await import('../fit-inputs.js');
   const names = flags.model ?? (flags.asIs ? [] : DEFAULT_MODELS);
-  const specifications = amendEach(names.map(loadSpecification), changesOf(flags));
+  const specifications = amendEach(names.map(specificationFor), changesOf(flags));
   const asIs = (flags.asIs ?? []).map(loadModel);
   const plan = {
     ...calibrationOptionsOf(flags, progress),

@@ -40,9 +40,10 @@ async function fitLoans(
 ): Promise<FittedModel> {
   const { calibrate } = await import('../../../shared/estimation/calibrate.js');
   const { amend } = await import('../../../shared/estimation/specification.js');
-  const { calibrationOptionsOf, changesOf, loadSample, loadSpecification } = await import('../fit-inputs.js');
+  const { specificationFor } = await import('../../../shared/fitting.js');
+  const { calibrationOptionsOf, changesOf, loadSample } = await import('../fit-inputs.js');
   const changes = { ...changesOf(flags), name: flags.name, asPublished: flags.asPublished };
-  const specification = amend(loadSpecification(flags.model ?? 'modern'), changes);
+  const specification = amend(specificationFor(flags.model ?? 'modern'), changes);
   const options = calibrationOptionsOf(flags, progress);
   const model = calibrate(await loadSample(inputPaths, flags), specification, options);
   (await import('../fit-summary.js')).noteSample(model.fit);

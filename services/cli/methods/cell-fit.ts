@@ -2,9 +2,10 @@ import type { CellOptions } from '../../../shared/estimation/cells/grouping.js';
 import { type CellRecord, fitCells } from '../../../shared/estimation/cells/model.js';
 import { EXIT_NOUN } from '../../../shared/estimation/problems.js';
 import { amend } from '../../../shared/estimation/specification.js';
+import { specificationFor } from '../../../shared/fitting.js';
 import { RISKS } from '../../../shared/hazard/model.js';
 import type { FitFlags } from '../fit-flags.js';
-import { calibrationOptionsOf, changesOf, loadSample, loadSpecification } from '../fit-inputs.js';
+import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
 import { fitSummary, noteSample, parameterTable } from '../fit-summary.js';
 import { counted, fixed, note, print, printJson, Progress, whole } from '../output.js';
 import { jsonText, noteWarnings, Results } from './results.js';
@@ -39,7 +40,7 @@ function cellsText({ by, count, empty, errorCorrelation, structural }: CellRecor
 export async function runCellFit(inputPaths: string[], flags: CellFlags): Promise<void> {
   const results = new Results({ '--out': flags.out }, [inputPaths, flags.weights]);
   const changes = { ...changesOf(flags), name: flags.name ?? 'cells' };
-  const specification = amend(loadSpecification(flags.model ?? 'options'), changes);
+  const specification = amend(specificationFor(flags.model ?? 'options'), changes);
   const options = { ...flags, ...calibrationOptionsOf(flags, new Progress()) };
   const model = fitCells(await loadSample(inputPaths, flags), specification, options);
   noteSample(model.fit);

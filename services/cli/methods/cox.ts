@@ -3,10 +3,11 @@ import { type CoxFit, fitCox, fitCoxToPanel } from '../../../shared/estimation/c
 import type { CoxOptions } from '../../../shared/estimation/cox/regression.js';
 import { EXIT_NOUN } from '../../../shared/estimation/problems.js';
 import { amend } from '../../../shared/estimation/specification.js';
+import { specificationFor } from '../../../shared/fitting.js';
 import { csvLine } from '../../../shared/formats/csv-text.js';
 import { RISKS } from '../../../shared/hazard/model.js';
 import type { CalibrateFlags } from '../commands/calibrate.js';
-import { calibrationOptionsOf, changesOf, loadSample, loadSpecification } from '../fit-inputs.js';
+import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
 import { notePanel, openPanel } from '../fit-panel.js';
 import { fitSummary, noteSample } from '../fit-summary.js';
 import { fixed, print, printJson, Progress } from '../output.js';
@@ -24,7 +25,7 @@ async function fitOf(inputPaths: string[], flags: CoxFlags, progress: Progress):
   const options = { ...calibrationOptionsOf(flags, progress), ties, robust };
   const opened = await openPanel(inputPaths, flags);
   if (!opened) {
-    const specification = amend(loadSpecification(flags.model ?? 'modern'), {
+    const specification = amend(specificationFor(flags.model ?? 'modern'), {
       ...changesOf(flags),
       name,
       baseline,

@@ -4,10 +4,11 @@ import { amend } from '../../../shared/estimation/specification.js';
 import { fitStability, type Stability } from '../../../shared/estimation/stability/fits.js';
 import type { Cuts } from '../../../shared/estimation/stability/groups.js';
 import type { DriftOptions } from '../../../shared/estimation/stability/model-risk.js';
+import { specificationFor } from '../../../shared/fitting.js';
 import { loadModel } from '../../../shared/formats/model-file.js';
 import { type PricedDrift, priceDrift } from '../../../shared/model-risk.js';
 import type { FitFlags } from '../fit-flags.js';
-import { calibrationOptionsOf, changesOf, loadSample, loadSpecification } from '../fit-inputs.js';
+import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
 import { noteSample } from '../fit-summary.js';
 import { note, print, printJson, Progress } from '../output.js';
 import type { ConnectionFlags } from '../pipeline/flags.js';
@@ -37,7 +38,7 @@ export interface StabilityFlags
 async function fitsOf(inputPaths: string[], flags: StabilityFlags): Promise<Stability> {
   if (flags.stepYears !== undefined && flags.by !== 'window')
     throw new WoodheadError('usage', '--step-years rolls a window. Add --by window.');
-  const specification = amend(loadSpecification(flags.model ?? flags.against ?? 'modern'), changesOf(flags));
+  const specification = amend(specificationFor(flags.model ?? flags.against ?? 'modern'), changesOf(flags));
   const progress = new Progress();
   const options = { ...flags, ...calibrationOptionsOf(flags, progress), maxAgeMonths: flags.maxAge };
   try {
