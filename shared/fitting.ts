@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { WoodheadError } from './errors.js';
 import { backtest, type Backtest } from './estimation/backtest/backtest.js';
 import { calibrate, type FittedModel } from './estimation/calibrate.js';
-import type { LoanSample } from './estimation/sample.js';
+import { inWholeQuarters, type LoanSample } from './estimation/sample.js';
 import {
   amend,
   namedSpecification,
@@ -26,7 +26,8 @@ export function sampleWith(readHistory: typeof historyOf, book: Book, asOfMonth?
   const latestMonth = asOfMonthOf(book, book.latestReportMonth ?? asOfMonth);
   const month = Math.min(asOfMonth ?? latestMonth, latestMonth);
   const histories = [...book.records.values()].flatMap((record) => readHistory(record, latestMonth) ?? []);
-  return { histories, market: book.market.asOf(month), through: lastQuarterEndedBy(month) };
+  const through = lastQuarterEndedBy(month);
+  return { histories: inWholeQuarters(histories, through), market: book.market.asOf(month), through };
 }
 
 /** The book's loans as a sample to fit to, through the last quarter that has ended by `asOfMonth` or its last report. */

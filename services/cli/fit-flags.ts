@@ -12,6 +12,7 @@ import { addInputOptions, type InputFlags } from './inputs.js';
 export interface SampleFlags extends InputFlags {
   pool?: string[];
   weights?: string;
+  acceptMarketJumps?: boolean;
 }
 
 export interface FitFlags extends SampleFlags {
@@ -73,6 +74,7 @@ export function addSampleOptions(command: Command): Command {
       monthArgument,
     )
     .option('--pool <id>', 'use only this pool; may be repeated', repeated)
+    .option('--accept-market-jumps', 'use market values that were held back as likely typing errors')
     .option(
       '--weights <file>',
       'sample weights: a table with loan_id and weight, which may be the tape itself',

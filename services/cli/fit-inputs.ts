@@ -7,10 +7,12 @@ import type { SpecificationChanges } from '../../shared/estimation/specification
 import { sampleWith } from '../../shared/fitting.js';
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
+import { confirmationOf, describeHeld } from '../../shared/market/history.js';
+import { lastDayOf } from '../../shared/mortgage/calendar.js';
 import type { LoanHistory } from '../../shared/mortgage/history.js';
 import type { FitFlags, SampleFlags } from './fit-flags.js';
 import { loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
-import { counted, fixed, type Progress } from './output.js';
+import { counted, fixed, note, type Progress } from './output.js';
 
 const WEIGHT_COLUMNS = {
   loanId: { kind: 'text', names: ['loan_id', 'id', 'loan_number'], required: true },
@@ -37,6 +39,8 @@ async function readWeights(path: string, flags: SampleFlags, histories: readonly
       path,
       `There is no weight for ${counted(missing.length, 'loan')}, such as ${missing[0].loanId}. Give each one; 0 leaves a loan out.`,
     );
+  if (histories.every(({ loanId }) => weights.get(loanId) === 0))
+    throw refuse(path, 'Every loan has a weight of 0, which leaves none to fit. Give some a weight above 0.');
   return ({ loanId }: LoanHistory) => weights.get(loanId) ?? 0;
 }
 
@@ -64,7 +68,12 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
     );
   if (book.records.size === 0)
     throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
+  if (flags.acceptMarketJumps)
+    for (const held of book.market.heldBack()) book.market.add(confirmationOf(held));
   const sample = sampleWith((record, month) => archive.takeHistory(record, month), book, flags.asOf);
+  for (const held of book.market.heldBack())
+    if (held.date <= lastDayOf(sample.market.asOfMonth))
+      note(`${describeHeld(held)} --accept-market-jumps uses it.`);
   const histories = inPools([...sample.histories], flags.pool);
   return {
     ...sample,

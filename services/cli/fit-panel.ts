@@ -23,6 +23,7 @@ const HETEROGENEITY_OF = new Map<string, HeterogeneityKind>([
 const LOAN_FLAGS = [
   'asOf',
   'pool',
+  'acceptMarketJumps',
   'weights',
   'add',
   'rateLag',

@@ -5,7 +5,7 @@ import { LoanQuarters } from '../hazard/quarters.js';
 import { type Exposure, exposureOf } from '../hazard/score.js';
 import { ROW_LENGTH, SLOT, type Variable, VARIABLES } from '../hazard/variables.js';
 import type { MarketView } from '../market/view.js';
-import { type Quarter, quarterOf } from '../mortgage/calendar.js';
+import { lastQuarterEndedBy, type Month, type Quarter, quarterOf } from '../mortgage/calendar.js';
 import { lastClosedQuarter, type LoanHistory } from '../mortgage/history.js';
 import { type Design, DesignBuilder } from './design.js';
 
@@ -33,6 +33,39 @@ export interface SampledLoan {
 type DefaultEvent = HazardModel['defaultEvent']['kind'];
 
 export const isAtRisk = ({ exposure }: SampledLoan): boolean => exposure.firstAtRisk < exposure.count;
+
+/** The loan as if it had not been watched after `lastMonth`. */
+export function censoredAfter(history: LoanHistory, lastMonth: Month): LoanHistory {
+  if (history.statusMonth <= lastMonth) return history;
+  const { seriouslyLateMonth: late } = history;
+  return {
+    ...history,
+    status: 'active',
+    statusMonth: lastMonth,
+    seriouslyLateMonth: late !== null && late <= lastMonth ? late : null,
+  };
+}
+
+/**
+ * A pool whose reports stop partway through a quarter, while other pools' go on, would bring that quarter's exits
+ * without its survivors. Its loans are censored at the quarter before.
+ */
+export function inWholeQuarters(histories: readonly LoanHistory[], through: Quarter): LoanHistory[] {
+  const lastReport = new Map<string, Month>();
+  for (const { poolId, reportMonth } of histories)
+    if (reportMonth !== null) lastReport.set(poolId, Math.max(lastReport.get(poolId) ?? 0, reportMonth));
+  const unfinished = new Map<string, Quarter>();
+  for (const { poolId, status, reportMonth } of histories) {
+    if (status !== 'active' || reportMonth === null) continue;
+    const quarter = quarterOf(reportMonth);
+    if (quarter <= through && quarter > lastQuarterEndedBy(lastReport.get(poolId)!))
+      unfinished.set(poolId, quarter);
+  }
+  return histories.map((history) => {
+    const quarter = unfinished.get(history.poolId);
+    return quarter === undefined ? history : censoredAfter(history, 3 * quarter - 1);
+  });
+}
 
 /** Every loan with a weight, cut off after `through`. */
 export function* sampledLoans(

@@ -61,6 +61,17 @@ describe('loans', () => {
     });
   });
 
+  test('a market value that is held back is named, and can be accepted', async () => {
+    const header = 'series,region,tenor_months,date,value';
+    const typo = written('typo.csv', [header, 'unemployment,US,,2020-06-15,65']);
+    const args = ['calibrate', ...book, '--market', typo, '--model', 'options'];
+    expect((await woodhead(args)).stderr).toMatch(/65 of 2020-06-15 is held back/);
+    expect(await woodhead([...args, '--accept-market-jumps'])).toMatchObject({
+      code: 0,
+      stderr: expect.not.stringContaining('held back'),
+    });
+  });
+
   test('a backtest prints its ranking and writes its report', async () => {
     const models = ['--model', 'burnout', '--as-is', 'ecml'];
     const result = await woodheadJson([

@@ -2,7 +2,7 @@
 import { type ByRisk, forEachRisk, type Risk } from '../../hazard/model.js';
 import { formatQuarter, type Quarter, quarterOf } from '../../mortgage/calendar.js';
 import type { LoanHistory } from '../../mortgage/history.js';
-import { isAtRisk, type LoanSample, sampledLoans } from '../sample.js';
+import { censoredAfter, isAtRisk, type LoanSample, sampledLoans } from '../sample.js';
 import type { Specification } from '../specification.js';
 
 export interface Cuts {
@@ -27,17 +27,8 @@ export interface Group {
 /** The first and last year of a cohort, or quarter of a window. */
 type Span = [from: number, to: number];
 
-function upToAge(history: LoanHistory, maxAgeMonths: number): LoanHistory {
-  const lastMonth = 3 * quarterOf(history.terms.firstPaymentMonth + maxAgeMonths - 1) + 2;
-  if (history.statusMonth <= lastMonth) return history;
-  const { seriouslyLateMonth: late } = history;
-  return {
-    ...history,
-    status: 'active',
-    statusMonth: lastMonth,
-    seriouslyLateMonth: late !== null && late <= lastMonth ? late : null,
-  };
-}
+const upToAge = (history: LoanHistory, maxAgeMonths: number): LoanHistory =>
+  censoredAfter(history, 3 * quarterOf(history.terms.firstPaymentMonth + maxAgeMonths - 1) + 2);
 
 export function seasonedAlike(sample: LoanSample, { maxAgeMonths }: Cuts): LoanSample {
   if (maxAgeMonths === undefined) return sample;
