@@ -31,6 +31,16 @@ export interface FitFlags extends SampleFlags {
   json?: boolean;
 }
 
+/** Of the commands that also fit a panel. */
+export interface CalibrateFlags extends FitFlags {
+  model?: string;
+  name?: string;
+  asPublished?: boolean;
+  covariates?: string[];
+  risk?: Risk;
+  periodMonths?: number;
+}
+
 /** For a flag that takes names separated by commas, and may be repeated. */
 export const listArgument = (text: string, earlier: string[] = []): string[] => [
   ...earlier,

@@ -6,7 +6,7 @@ import type { PanelModel } from '../../shared/estimation/panel-format.js';
 import { calibratePanel, MISSED_COVARIATE } from '../../shared/estimation/panel.js';
 import type { HeterogeneityKind } from '../../shared/estimation/specification.js';
 import { type PanelFile, readPanel } from '../../shared/formats/panel.js';
-import type { CalibrateFlags } from './commands/calibrate.js';
+import type { CalibrateFlags } from './fit-flags.js';
 import { calibrationOptionsOf, changesOf } from './fit-inputs.js';
 import { noteRejections, readOptionsOf } from './inputs.js';
 import { counted, note, type Progress } from './output.js';
@@ -112,7 +112,7 @@ export async function fitPanel(
     const names = [...HETEROGENEITY_OF.keys()].join(', ');
     throw new WoodheadError(
       'usage',
-      `"${model}" builds its covariates from loan terms and market data, and ${path} is a panel with its own. Use one of ${names}.`,
+      `--model: ${path} is a panel with its own covariates, which "${model}" cannot be fitted to. Use one of ${names}.`,
     );
   }
   if (!file.hasAges && ((flags.baseline ?? 'constant') !== 'constant' || heterogeneity === 'ecml'))

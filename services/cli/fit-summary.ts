@@ -88,3 +88,7 @@ export function fitSummary(model: FittedModel | PanelModel): string {
     `Log likelihood ${fixed(fit.logLikelihood, 2)} with ${counted(fit.parameterCount, 'parameter')}, ${criteria}.\n${robust}`,
   ].join('\n');
 }
+
+export function noteIfNotKept({ out, json }: { out?: string; json?: boolean }): void {
+  if (out === undefined && !json) note('Add --out FILE to keep the model.');
+}

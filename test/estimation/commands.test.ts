@@ -1,9 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Random } from '../../shared/rates/random.js';
-import { woodhead, woodheadJson } from '../support/cli.js';
+import { cleanEnvironment, WOODHEAD, woodhead, woodheadJson } from '../support/cli.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'woodhead-'));
 const at = (name) => join(folder, name);
@@ -93,6 +95,7 @@ describe('loans', () => {
     [['calibrate', ...book, '--pool', 'X'], 2, 'no loan is in "X"'],
     [['calibrate', ...book, '--risk', 'prepay'], 2, '--risk applies only to a panel'],
     [['calibrate', ...book, '--out', folder], 2, 'is not a file'],
+    [['calibrate', ...book, '--out', `${at('absent')}/`], 2, 'is not a file'],
     [['calibrate', at('loans')], 4, 'no mortgage rate'],
   ])('a mistake gets a message: %#', async (args, code, message) => {
     expect(await woodhead(args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
@@ -162,6 +165,17 @@ describe('a panel', () => {
       '-1 periods old',
     ])
       expect(aside).toContain(reason);
+  });
+
+  test('has its report written though the reader of the output has gone', async () => {
+    const args = [WOODHEAD, 'cox', panel, '--covariates', 'score', '--report', at('piped.html')];
+    const child = spawn(process.execPath, args, {
+      env: cleanEnvironment(),
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    child.stdout.destroy();
+    await once(child, 'exit');
+    expect(readFileSync(at('piped.html'), 'utf8')).toContain('Woodhead Cox regression');
   });
 
   test('with no covariates named takes every usable column of numbers', async () => {

@@ -4,8 +4,8 @@ import type { Backtest, ModelResult } from '../../../shared/estimation/backtest/
 import { lastQuarterEndedBy, parseMonth, type Quarter } from '../../../shared/mortgage/calendar.js';
 import { repeated } from '../arguments.js';
 import { addFitOptions, type FitFlags } from '../fit-flags.js';
-import { type Column, counted, fixed, formatTable, note, print, printJson, Progress } from '../output.js';
-import { ResultFile } from '../result-file.js';
+import { type Column, counted, fixed, formatTable, note, Progress } from '../output.js';
+import { pathsRead, Results } from '../result-file.js';
 
 interface BacktestFlags extends FitFlags {
   fitThrough: Quarter;
@@ -89,16 +89,17 @@ async function backtestOf(inputPaths: string[], flags: BacktestFlags, progress: 
 }
 
 async function run(inputPaths: string[], flags: BacktestFlags): Promise<void> {
-  const read = [inputPaths, flags.weights ?? [], flags.model ?? [], flags.asIs ?? []].flat();
-  const out = flags.out === undefined ? null : new ResultFile(flags.out, read);
+  const results = new Results({ '--out': flags.out }, pathsRead(flags, inputPaths, flags.model, flags.asIs));
   const progress = new Progress();
   const result = await backtestOf(inputPaths, flags, progress).finally(() => progress.done());
   const { backtestReport, backtestWarnings } = await import('../../../shared/formats/reports/backtest.js');
   const pools = flags.pool ? `, ${flags.pool.length === 1 ? 'pool' : 'pools'} ${flags.pool.join(', ')}` : '';
-  out?.write(backtestReport(result, inputPaths.map((path) => basename(path)).join(', ') + pools));
-  if (flags.json) printJson(result);
-  else print(rankingText(result));
-  for (const warning of backtestWarnings(result)) note(`Warning: ${warning}`);
-  if (out) note(`Wrote ${out.path}.`);
-  else if (!flags.json) note('Add --out FILE.html for the report with charts.');
+  const source = inputPaths.map((path) => basename(path)).join(', ') + pools;
+  await results.deliver(flags, {
+    document: result,
+    text: () => rankingText(result),
+    warnings: backtestWarnings(result),
+    files: { '--out': () => backtestReport(result, source) },
+  });
+  if (flags.out === undefined && !flags.json) note('Add --out FILE.html for the report with charts.');
 }

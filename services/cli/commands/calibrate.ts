@@ -1,18 +1,9 @@
 import type { Command } from 'commander';
 import type { FittedModel } from '../../../shared/estimation/calibrate.js';
-import type { Risk } from '../../../shared/hazard/model.js';
-import { addFitOptions, addPanelOptions, type FitFlags, nameArgument } from '../fit-flags.js';
-import { note, print, printJson, Progress } from '../output.js';
-import { ResultFile } from '../result-file.js';
-
-export interface CalibrateFlags extends FitFlags {
-  model?: string;
-  name?: string;
-  asPublished?: boolean;
-  covariates?: string[];
-  risk?: Risk;
-  periodMonths?: number;
-}
+import type { PanelModel } from '../../../shared/estimation/panel-format.js';
+import { addFitOptions, addPanelOptions, type CalibrateFlags, nameArgument } from '../fit-flags.js';
+import { Progress } from '../output.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 
 export function register(program: Command): void {
   const command = program
@@ -52,20 +43,20 @@ async function fitLoans(
 
 async function run(inputPaths: string[], flags: CalibrateFlags): Promise<void> {
   const { fitPanel } = await import('../fit-panel.js');
-  const { fitSummary } = await import('../fit-summary.js');
-  const out =
-    flags.out === undefined ? null : new ResultFile(flags.out, [...inputPaths, flags.weights ?? []].flat());
+  const { fitSummary, noteIfNotKept } = await import('../fit-summary.js');
+  const results = new Results({ '--out': flags.out }, pathsRead(flags, inputPaths));
   const progress = new Progress();
-  let model;
+  let model: FittedModel | PanelModel;
   try {
     model = (await fitPanel(inputPaths, flags, progress)) ?? (await fitLoans(inputPaths, flags, progress));
   } finally {
     progress.done();
   }
-  out?.write(`${JSON.stringify(model, null, 2)}\n`);
-  if (flags.json) printJson(model);
-  else print(fitSummary(model));
-  for (const warning of model.fit.warnings) note(`Warning: ${warning}`);
-  if (out) note(`Wrote ${out.path}.`);
-  else if (!flags.json) note('Add --out FILE to keep the model.');
+  await results.deliver(flags, {
+    document: model,
+    text: () => fitSummary(model),
+    warnings: model.fit.warnings,
+    files: { '--out': () => jsonText(model) },
+  });
+  noteIfNotKept(flags);
 }

@@ -28,7 +28,11 @@ export function register(program: Command): void {
         .choices(['cohort', 'window'])
         .default('cohort'),
     )
-    .option('--years <n>', 'the length of a cohort or window (default: 1 and 2)', integerArgument(1, 50))
+    .option(
+      '--years <n>',
+      'the length of a cohort or window (default: 1 for a cohort, 2 for a window)',
+      integerArgument(1, 50),
+    )
     .option('--step-years <n>', 'add rolling windows that end this far apart', integerArgument(1, 50))
     .option(
       '--max-age <months>',
@@ -67,4 +71,6 @@ export function register(program: Command): void {
     addFitOptions(addConnectionOptions(command), ['--groups', '--starts']),
     UNUSED_PRICING_FLAGS,
   );
+  // It is still parsed, so that the refusal can give its reason.
+  command.options.find(({ long }) => long === '--weights')?.hideHelp();
 }

@@ -6,9 +6,9 @@ import { specificationFor } from '../../../shared/fitting.js';
 import { RISKS } from '../../../shared/hazard/model.js';
 import type { FitFlags } from '../fit-flags.js';
 import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
-import { fitSummary, noteSample, parameterTable } from '../fit-summary.js';
-import { counted, fixed, note, print, printJson, Progress, whole } from '../output.js';
-import { jsonText, noteWarnings, Results } from './results.js';
+import { fitSummary, noteIfNotKept, noteSample, parameterTable } from '../fit-summary.js';
+import { counted, fixed, Progress, whole } from '../output.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 
 export interface CellFlags extends FitFlags, CellOptions {
   model?: string;
@@ -38,15 +38,17 @@ function cellsText({ by, count, empty, errorCorrelation, structural }: CellRecor
 }
 
 export async function runCellFit(inputPaths: string[], flags: CellFlags): Promise<void> {
-  const results = new Results({ '--out': flags.out }, [inputPaths, flags.weights]);
+  const results = new Results({ '--out': flags.out }, pathsRead(flags, inputPaths));
   const changes = { ...changesOf(flags), name: flags.name ?? 'cells' };
   const specification = amend(specificationFor(flags.model ?? 'options'), changes);
   const options = { ...flags, ...calibrationOptionsOf(flags, new Progress()) };
   const model = fitCells(await loadSample(inputPaths, flags), specification, options);
   noteSample(model.fit);
-  if (flags.json) printJson(model);
-  else print(fitSummary(model) + cellsText(model.fit.cells));
-  noteWarnings(model.fit.warnings);
-  await results.write('--out', () => jsonText(model));
-  if (flags.out === undefined && !flags.json) note('Add --out FILE to keep the model.');
+  await results.deliver(flags, {
+    document: model,
+    text: () => fitSummary(model) + cellsText(model.fit.cells),
+    warnings: model.fit.warnings,
+    files: { '--out': () => jsonText(model) },
+  });
+  noteIfNotKept(flags);
 }

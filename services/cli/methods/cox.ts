@@ -6,12 +6,12 @@ import { amend } from '../../../shared/estimation/specification.js';
 import { specificationFor } from '../../../shared/fitting.js';
 import { csvLine } from '../../../shared/formats/csv-text.js';
 import { RISKS } from '../../../shared/hazard/model.js';
-import type { CalibrateFlags } from '../commands/calibrate.js';
+import type { CalibrateFlags } from '../fit-flags.js';
 import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
 import { notePanel, openPanel } from '../fit-panel.js';
-import { fitSummary, noteSample } from '../fit-summary.js';
-import { fixed, print, printJson, Progress } from '../output.js';
-import { jsonText, noteWarnings, Results } from './results.js';
+import { fitSummary, noteIfNotKept, noteSample } from '../fit-summary.js';
+import { fixed, Progress } from '../output.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 
 export interface CoxFlags extends CalibrateFlags, CoxOptions {
   residuals?: string;
@@ -55,7 +55,7 @@ function residualsText({ residuals, loanIds }: Fit): string {
   const lines = loanIds().map((loanId, loan) =>
     csvLine([loanId, ...columns.map(([, values]) => values[loan])]),
   );
-  return `loan_id,${columns.map(([risk]) => `${risk}_residual`).join()}\n${lines.join('')}`;
+  return `${['loan_id', ...columns.map(([risk]) => `${risk}_residual`)].join()}\n${lines.join('')}`;
 }
 
 function partialLikelihoods({ model }: Fit): string {
@@ -71,17 +71,20 @@ function partialLikelihoods({ model }: Fit): string {
 export async function runCox(inputPaths: string[], flags: CoxFlags): Promise<void> {
   const results = new Results(
     { '--out': flags.out, '--residuals': flags.residuals, '--report': flags.report },
-    [inputPaths, flags.weights],
+    pathsRead(flags, inputPaths),
   );
   const progress = new Progress();
   const fit = await fitOf(inputPaths, flags, progress).finally(() => progress.done());
   const { model } = fit;
-  if (flags.json) printJson(model);
-  else print(fitSummary(model) + partialLikelihoods(fit));
-  noteWarnings(model.fit.warnings);
-  await results.write('--out', () => jsonText(model));
-  await results.write('--residuals', () => residualsText(fit));
-  await results.write('--report', async () =>
-    (await import('../../../shared/formats/reports/cox.js')).coxReport(model),
-  );
+  await results.deliver(flags, {
+    document: model,
+    text: () => fitSummary(model) + partialLikelihoods(fit),
+    warnings: model.fit.warnings,
+    files: {
+      '--out': () => jsonText(model),
+      '--residuals': () => residualsText(fit),
+      '--report': async () => (await import('../../../shared/formats/reports/cox.js')).coxReport(model),
+    },
+  });
+  noteIfNotKept(flags);
 }

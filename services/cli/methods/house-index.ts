@@ -10,10 +10,11 @@ import {
 import { varianceText } from '../../../shared/estimation/repeat-sales/variance.js';
 import { houseIndexText, readSales } from '../../../shared/formats/sales.js';
 import type { HazardModel } from '../../../shared/hazard/model.js';
+import { formatMonth } from '../../../shared/mortgage/calendar.js';
 import { type InputFlags, noteRejections, readOptionsOf } from '../inputs.js';
-import { type Column, counted, fixed, formatTable, note, print, printJson, whole } from '../output.js';
+import { type Column, counted, fixed, formatTable, note, whole } from '../output.js';
 import { modelFrom } from '../pricing-options.js';
-import { jsonText, noteWarnings, Results } from './results.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 
 export interface HouseIndexFlags extends InputFlags, Omit<HouseIndexOptions, 'minimumMonths'> {
   minMonths?: number;
@@ -33,7 +34,13 @@ async function loadSales(paths: readonly string[], flags: HouseIndexFlags): Prom
   if (sales.length === 0) throw new WoodheadError('input', `There is no usable sale in ${paths.join(', ')}.`);
   for (const sale of sales) sale.state ??= flags.state;
   const { asOf = Infinity } = flags;
-  return sales.filter(({ month }) => month <= asOf);
+  const known = sales.filter(({ month }) => month <= asOf);
+  if (known.length === 0)
+    throw new WoodheadError(
+      'model',
+      `No sale had been made by ${formatMonth(asOf)}. Choose a later --as-of.`,
+    );
+  return known;
 }
 
 function indexText({ sales, regions, houseVariance }: HouseIndex): string {
@@ -78,24 +85,25 @@ function checkFlags({ model, modelOut, weighting }: HouseIndexFlags): void {
 export async function runHouseIndex(paths: string[], flags: HouseIndexFlags): Promise<void> {
   checkFlags(flags);
   const results = new Results(
-    { '--out': flags.out, '--model-out': flags.modelOut, '--report': flags.report },
-    [paths],
+    { '--out': flags.out, '--report': flags.report, '--model-out': flags.modelOut },
+    pathsRead(flags, paths),
   );
   const model = await modelFrom(flags);
   const result = fitHouseIndex(await loadSales(paths, flags), { ...flags, minimumMonths: flags.minMonths });
-  if (flags.json) printJson(result);
-  else print(indexText(result));
-  noteWarnings(result.warnings);
-  await results.write('--out', () => houseIndexText(result));
+  const source = paths.map((path) => basename(path)).join(', ');
+  await results.deliver(flags, {
+    document: result,
+    text: () => indexText(result),
+    warnings: result.warnings,
+    files: {
+      '--out': () => houseIndexText(result),
+      '--report': async () =>
+        (await import('../../../shared/formats/reports/house-index.js')).houseIndexReport(result, source),
+      '--model-out': () => jsonText(withVariance(model, result)),
+    },
+  });
   if (flags.out !== undefined)
     note(
       `Give it to --market in place of any other index of ${result.regions.map(({ region }) => region).join(', ')}: levels on two bases cannot be mixed.`,
     );
-  await results.write('--report', async () =>
-    (await import('../../../shared/formats/reports/house-index.js')).houseIndexReport(
-      result,
-      paths.map((path) => basename(path)).join(', '),
-    ),
-  );
-  await results.write('--model-out', () => jsonText(withVariance(model, result)));
 }

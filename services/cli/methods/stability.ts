@@ -10,13 +10,13 @@ import { type PricedDrift, priceDrift } from '../../../shared/model-risk.js';
 import type { FitFlags } from '../fit-flags.js';
 import { calibrationOptionsOf, changesOf, loadSample } from '../fit-inputs.js';
 import { noteSample } from '../fit-summary.js';
-import { note, print, printJson, Progress } from '../output.js';
+import { note, Progress } from '../output.js';
 import type { ConnectionFlags } from '../pipeline/flags.js';
 import { withMonitor } from '../pipeline/monitor-commands.js';
 import { type Pricing, type PricingFlags, pricingFrom } from '../pricing-options.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 import { runOn } from '../valuation/batch-run.js';
 import { trackBook } from '../valuation/tracked-book.js';
-import { jsonText, noteWarnings, Results } from './results.js';
 import { stabilityText } from './stability-text.js';
 
 export interface StabilityFlags
@@ -83,26 +83,32 @@ async function raiseAlert(
 }
 
 export async function runStability(inputPaths: string[], flags: StabilityFlags): Promise<void> {
-  const results = new Results({ '--out': flags.out, '--report': flags.report }, [
-    inputPaths,
-    flags.price,
-    flags.against,
-  ]);
+  const results = new Results(
+    { '--out': flags.out, '--report': flags.report },
+    pathsRead(flags, inputPaths, flags.price, flags.against),
+  );
   const against = flags.against === undefined ? undefined : loadModel(flags.against);
   const pricing = { ...(await pricingFrom({ ...flags, model: undefined })), against };
   const stability = await fitsOf(inputPaths, flags);
   noteSample(stability.pooled.fit);
   const drift = await driftOf(stability, inputPaths, flags, pricing);
-  if (flags.json) printJson({ ...stability, drift });
-  else print(stabilityText(stability, drift));
-  noteWarnings(stability.warnings);
-  await results.write('--out', () => jsonText(stability.groups[stability.groups.length - 1].model));
-  await results.write('--report', async () =>
-    (await import('../../../shared/formats/reports/stability.js')).stabilityReport(
-      stability,
-      drift,
-      inputPaths.map((path) => basename(path)).join(', '),
-    ),
-  );
-  if (flags.alert && drift) await raiseAlert(drift, flags);
+  const source = inputPaths.map((path) => basename(path)).join(', ');
+  try {
+    if (flags.alert && drift) await raiseAlert(drift, flags);
+  } finally {
+    await results.deliver(flags, {
+      document: { ...stability, drift },
+      text: () => stabilityText(stability, drift),
+      warnings: stability.warnings,
+      files: {
+        '--out': () => jsonText(stability.groups[stability.groups.length - 1].model),
+        '--report': async () =>
+          (await import('../../../shared/formats/reports/stability.js')).stabilityReport(
+            stability,
+            drift,
+            source,
+          ),
+      },
+    });
+  }
 }
