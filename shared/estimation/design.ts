@@ -55,7 +55,7 @@ export function storedTerm(design: Design, name: string): Term {
 }
 
 /** Ages start at -2, in the quarter of a first payment that falls in its last month. */
-const YOUNGEST = -2;
+export const YOUNGEST = -2;
 
 /** A function of age, evaluated once an age. */
 export function ageTerm(name: string, valueAt: (ageBefore: number) => number): Term {

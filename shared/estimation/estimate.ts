@@ -22,8 +22,14 @@ export interface FitObserver {
 /** A parameter with less than this share of its information its own is a combination of the others. */
 export const ALIASED = 1e-10;
 
+/** The first column that earlier ones explain, given their cross products; -1 if there is none. */
+export function firstAliased(products: Matrix, leastShare = ALIASED): number {
+  const pivots = new CholeskyDecomposition(products).lowerTriangularMatrix.diag();
+  return pivots.findIndex((pivot, i) => !(pivot * pivot > leastShare * products.get(i, i)));
+}
+
 /** Null when the information is singular, so that the point is a ridge or a saddle and not a maximum. */
-export function inverseInformation(maximum: Maximum): Matrix | null {
+function inverseInformation(maximum: Maximum): Matrix | null {
   const information = informationMatrix(maximum, maximum.free);
   const cholesky = new CholeskyDecomposition(information);
   const pivots = cholesky.lowerTriangularMatrix.diag();
@@ -47,18 +53,26 @@ export interface Reporting {
   valuesAt(point: Float64Array): number[];
 }
 
-/** By central differences, which are exact for the unscaling of coefficients. One row a free parameter. */
-function jacobian({ valuesAt }: Reporting, { point, free }: Maximum): Matrix {
-  const step = 1e-4;
-  return new Matrix(
+/**
+ * Carries a covariance to `valuesAt` by the delta method. Its rows are the `free` parameters of `point`. Central
+ * differences are exact for the unscaling of coefficients.
+ */
+export function carriedCovariance(
+  covariance: Matrix,
+  valuesAt: Reporting['valuesAt'],
+  { point, free }: Pick<Maximum, 'point' | 'free'>,
+  step = 1e-4,
+): Matrix {
+  const jacobian = new Matrix(
     free.map((i) => {
       const [up, down] = [step, -step].map((change) => valuesAt(point.with(i, point[i] + change)));
       return up.map((value, j) => (value - down[j]) / (2 * step));
     }),
   );
+  return jacobian.transpose().mmul(covariance).mmul(jacobian);
 }
 
-/** Carries the covariance to the reported parameters by the delta method. One held at a bound has no variance. */
+/** In the reported parameters. One held at a bound has no variance. */
 export function estimateAt(
   design: Design,
   likelihood: Likelihood,
@@ -68,8 +82,7 @@ export function estimateAt(
   const inverse = inverseInformation(maximum);
   if (!inverse) return null;
   const covariance = design.weighted ? robustCovariance(likelihood, maximum, inverse) : inverse;
-  const change = jacobian(reporting, maximum);
-  const reported = change.transpose().mmul(covariance).mmul(change);
+  const reported = carriedCovariance(covariance, reporting.valuesAt, maximum);
   return {
     names: reporting.names,
     values: reporting.valuesAt(maximum.point),

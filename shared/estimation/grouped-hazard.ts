@@ -1,7 +1,7 @@
 // One risk's equation by maximum likelihood for grouped durations, with no unobserved heterogeneity.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { type Block, type Design, exitCount } from './design.js';
-import { ALIASED, type Estimate, estimateAt, type FitObserver } from './estimate.js';
+import { ALIASED, type Estimate, estimateAt, firstAliased, type FitObserver } from './estimate.js';
 import {
   emptyEvaluation,
   type Evaluation,
@@ -73,15 +73,13 @@ export class GroupedLikelihood implements Likelihood {
   }
 }
 
-function firstAliased(information: Matrix): number {
-  const pivots = new CholeskyDecomposition(information).lowerTriangularMatrix.diag();
-  return pivots.findIndex((pivot, i) => !(pivot * pivot > 100 * ALIASED * information.get(i, i)));
-}
+/** Stricter than at the maximum, so that a term is named before it can spoil the fit. */
+const COLLINEAR = 100 * ALIASED;
 
 /** Finds the first column that earlier ones explain, and names those that do. */
 export function rejectCollinear({ names, regression }: Regressors, at: Evaluation): void {
   const information = informationMatrix(at, [...names.keys()]);
-  const aliased = firstAliased(information);
+  const aliased = firstAliased(information, COLLINEAR);
   if (aliased < 1) return;
   const earlier = new CholeskyDecomposition(information.subMatrix(0, aliased - 1, 0, aliased - 1));
   const loadings = earlier.solve(Matrix.columnVector(information.getColumn(aliased).slice(0, aliased)));
@@ -122,7 +120,11 @@ function startOf(regressors: Regressors, likelihood: Likelihood): { start: Float
     const pilot = maximize(new GroupedLikelihood(regressors, blocks), regressors.start(sample), options);
     const first = pilot.converged && likelihood.evaluate(pilot.point);
     // A pilot that ran off under separation leaves an information that would be mistaken for collinearity.
-    if (first && first.value > 2 * pilot.value && firstAliased(informationMatrix(first, pilot.free)) < 0)
+    if (
+      first &&
+      first.value > 2 * pilot.value &&
+      firstAliased(informationMatrix(first, pilot.free), COLLINEAR) < 0
+    )
       return { start: pilot.point, first };
   }
   const start = regressors.start(design.blocks);

@@ -31,7 +31,8 @@ export function checkSurvey(survey: Survey, observer: FitObserver): void {
 }
 
 /** A flexible baseline adds knots only where there are exits for them, so they are not counted here. */
-const parametersOf = ({ equations }: Specification, risk: Risk) => 1 + equations[risk].covariates.length;
+export const parametersOf = ({ equations }: Specification, risk: Risk): number =>
+  1 + equations[risk].covariates.length;
 
 export function chooseTreatments(
   specification: Specification,

@@ -6,8 +6,8 @@ import {
   parameterTable,
   spreadTable,
   testSentence,
-  type TextTable,
 } from '../../../shared/formats/reports/stability-tables.js';
+import type { TextTable } from '../../../shared/formats/reports/table.js';
 import type { PricedDrift } from '../../../shared/model-risk.js';
 import { formatTable, plainText } from '../output.js';
 

@@ -9,19 +9,11 @@ import {
   knotsFor,
   knotTerms,
 } from '../baseline-terms.js';
-import {
-  borrowedColumn,
-  borrowedModel,
-  type CalibrationOptions,
-  columnsOf,
-  finishedModel,
-  type FittedModel,
-  type Layout,
-  prepare,
-} from '../calibrate.js';
+import { type CalibrationOptions, finishedModel, type FittedModel } from '../calibrate.js';
 import { equationOf } from '../equation-fit.js';
 import { type Estimate, type FitObserver, parameterOf } from '../estimate.js';
 import { assemble } from '../estimators.js';
+import { borrowedColumn, borrowedModel, columnsOf, type Layout, prepare, type Prepared } from '../layout.js';
 import { EXIT_NOUN, exits, FitError } from '../problems.js';
 import { type LoanSample, sampledLoans, type Survey } from '../sample.js';
 import { amend, type Specification } from '../specification.js';
@@ -190,7 +182,7 @@ function errorCorrelationOf([first, second]: number[][]): number | null {
 
 function fitTable(
   sample: LoanSample,
-  { layout, survey }: ReturnType<typeof prepare>,
+  { layout, survey }: Prepared,
   choices: Required<CellOptions>,
   observer: FitObserver,
 ) {

@@ -1,7 +1,7 @@
 // Each risk's log hazard in the other's equation (Deng, Quigley and Van Order, equation 3.6), by 3SLS.
 import { Matrix } from 'ml-matrix';
 import { type ByRisk, forEachRisk, type Risk, RISKS } from '../../hazard/model.js';
-import type { Estimate } from '../estimate.js';
+import { carriedCovariance, type Estimate } from '../estimate.js';
 import { EXIT_NOUN, FitError } from '../problems.js';
 import { INTERCEPT } from '../regressors.js';
 import { type Column, product } from '../systems/moments.js';
@@ -47,24 +47,19 @@ function unrestricted(job: CellJob, own: ByRisk<Terms>): CellRegression {
 
 /** Solves `y = a y_other + b . x` for both risks: `y = (b + a b_other) . x / (1 - a a_other)`. */
 function reducedForm(structural: Parameters, terms: readonly string[]): Parameters {
-  const solved = (values: readonly number[]) => {
+  const solved = (values: Float64Array) => {
     const b = (risk: Risk, term: string) => values[structural.names.indexOf(`${risk}.${term}`)] ?? 0;
     const feedback = 1 - b('prepay', OTHER_HAZARD) * b('default', OTHER_HAZARD);
     return RISKS.flatMap((risk) =>
       terms.map((term) => (b(risk, term) + b(risk, OTHER_HAZARD) * b(otherThan(risk), term)) / feedback),
     );
   };
-  const step = 1e-6;
-  const change = new Matrix(
-    structural.values.map((value, i) => {
-      const [up, down] = [step, -step].map((by) => solved(structural.values.with(i, value + by)));
-      return up.map((one, j) => (one - down[j]) / (2 * step));
-    }),
-  );
+  const point = Float64Array.from(structural.values);
+  const at = { point, free: [...point.keys()] };
   return {
     names: RISKS.flatMap((risk) => terms.map((term) => `${risk}.${term}`)),
-    values: solved(structural.values),
-    covariance: change.transpose().mmul(new Matrix(structural.covariance)).mmul(change).to2DArray(),
+    values: solved(point),
+    covariance: carriedCovariance(new Matrix(structural.covariance), solved, at, 1e-6).to2DArray(),
   };
 }
 

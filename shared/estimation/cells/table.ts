@@ -3,7 +3,7 @@ import type { RowFunction } from '../../hazard/equation.js';
 import { type ByRisk, forEachRisk, RISKS } from '../../hazard/model.js';
 import { ROW_LENGTH } from '../../hazard/variables.js';
 import type { Quarter } from '../../mortgage/calendar.js';
-import type { Term } from '../design.js';
+import { type Term, YOUNGEST } from '../design.js';
 import { isAtRisk, type SampledLoan } from '../sample.js';
 import type { Column } from '../systems/moments.js';
 import { type Grouping, GROUPINGS } from './grouping.js';
@@ -31,8 +31,6 @@ const EXITS = { prepay: 1, default: 2 };
 const KNOWN = { prepay: 3, default: 4 };
 const FIRST_MONTHS = 5;
 const COVARIATES = FIRST_MONTHS + 12;
-
-const YOUNGEST = -2;
 
 /** Loans that share their cells: one for each quarter from the start of their first year. */
 class Cohort {

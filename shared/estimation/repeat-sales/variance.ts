@@ -1,6 +1,7 @@
 // Case and Shiller's (1987) second stage: how far one house strays from the index, by the time between its sales.
 import type { Measurement } from '../../hazard/model.js';
-import { type Column, crossProductsOf, firstAliased, inverseOf } from '../systems/moments.js';
+import { firstAliased } from '../estimate.js';
+import { type Column, crossProductsOf, inverseOf } from '../systems/moments.js';
 
 export type HouseVariance = Measurement['houseVariance'];
 

@@ -1,12 +1,12 @@
 // One model fitted to all the loans and to each cohort or window of them (after LaCour-Little and Green).
 import { WoodheadError } from '../../errors.js';
-import { forEachRisk, type Risk, RISKS } from '../../hazard/model.js';
+import { forEachRisk, RISKS } from '../../hazard/model.js';
 import { calibrate, type CalibrationOptions, type FittedModel } from '../calibrate.js';
 import { EXIT_NOUN, FitError } from '../problems.js';
 import { type LoanSample, surveyOf } from '../sample.js';
 import { amend, type Specification, specificationOf } from '../specification.js';
 import { collectWarnings, FEWEST_EXITS_A_PARAMETER } from '../statistics.js';
-import { checkSurvey, type ChosenTreatments } from '../treatment.js';
+import { checkSurvey, type ChosenTreatments, parametersOf } from '../treatment.js';
 import { type Cuts, type Group, groupsOf, seasonedAlike } from './groups.js';
 import { type ChiSquareTest, equalityTest, likelihoodRatioTest } from './tests.js';
 
@@ -34,8 +34,6 @@ export interface Stability {
 /** The likelihood ratio is chi-square only in samples that are not thin. */
 const EXITS_A_PARAMETER = 20;
 
-const sizeOf = ({ equations }: Specification, risk: Risk) => 1 + equations[risk].covariates.length;
-
 /** Likelihoods compare only if every group treats a risk alike, so the group with the fewest exits decides. */
 function commonTreatments(
   specification: Specification,
@@ -46,7 +44,7 @@ function commonTreatments(
   const treatments = { ...chosen };
   for (const risk of RISKS.filter((one) => !chosen[one])) {
     const fewest = Math.min(...groups.map(({ events }) => events[risk]));
-    if (fewest >= EXITS_A_PARAMETER * sizeOf(specification, risk)) continue;
+    if (fewest >= EXITS_A_PARAMETER * parametersOf(specification, risk)) continue;
     treatments[risk] = fewest >= 2 * FEWEST_EXITS_A_PARAMETER ? 'levelled' : 'kept';
     warn(
       `A group has ${fewest === 0 ? 'no' : `only ${fewest}`} ${EXIT_NOUN[risk]}s, so that equation is kept from "${specification.fallback.name}" and ${treatments[risk] === 'kept' ? 'is not' : 'only its level is'} tested.`,
@@ -152,7 +150,7 @@ export function fitStability(
   const { by = 'cohort', treatments: chosen = {}, onProgress } = options;
   const [sample, specification] = [seasonedAlike(whole, options), testable(wanted, observer.warn)];
   const lead = chosen.prepay === 'kept' ? 'default' : 'prepay';
-  const fewestExits = EXITS_A_PARAMETER * (chosen[lead] ? 1 : sizeOf(specification, lead));
+  const fewestExits = EXITS_A_PARAMETER * (chosen[lead] ? 1 : parametersOf(specification, lead));
   const cut = groupsOf(sample, specification, options, lead, fewestExits);
   if (cut.filter(({ tested }) => tested).length < 2) {
     checkSurvey(surveyOf(sample, specification.measurement, specification.defaultEvent), observer);

@@ -39,15 +39,6 @@ export function product(left: Column, right: Column): Column {
   return result;
 }
 
-/** A column with less than this share of its sum of squares its own is a combination of the earlier ones. */
-const ALIASED = 1e-10;
-
-/** The first column that earlier ones explain, given their cross products; -1 if there is none. */
-export function firstAliased(products: Matrix): number {
-  const pivots = new CholeskyDecomposition(products).lowerTriangularMatrix.diag();
-  return pivots.findIndex((pivot, i) => !(pivot * pivot > ALIASED * products.get(i, i)));
-}
-
 /** Of a positive definite matrix, which rounding may have left not quite symmetric. */
 export const inverseOf = (matrix: Matrix): Matrix =>
   new CholeskyDecomposition(Matrix.add(matrix, matrix.transpose()).div(2)).solve(Matrix.eye(matrix.rows));

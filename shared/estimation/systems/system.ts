@@ -1,7 +1,8 @@
 // Linear equations fitted together: Zellner's (1962) SUR, and Zellner and Theil's (1962) three-stage least squares.
 import { Matrix } from 'ml-matrix';
+import { firstAliased } from '../estimate.js';
 import { FitError } from '../problems.js';
-import { type Column, combination, crossProductsOf, firstAliased, inverseOf, product } from './moments.js';
+import { type Column, combination, crossProductsOf, inverseOf, product } from './moments.js';
 
 export interface SystemEquation {
   name: string;

@@ -1,17 +1,13 @@
 import type { FrictionlessComparison, FrictionlessPool } from '../../other-models.js';
 import { chart } from './chart.js';
 import { cautions, page, panels, section } from './page.js';
-import { figure, table } from './table.js';
+import { figure, table, type TextColumn } from './table.js';
 
 const POOLS_DRAWN = 6;
 const NOTABLE_CURVE_ERROR = 0.5;
 
 /** The columns of the summary, for a page or a terminal. */
-export const FRICTIONLESS_COLUMNS: {
-  title: string;
-  cell: (pool: FrictionlessPool) => string;
-  left?: boolean;
-}[] = [
+export const FRICTIONLESS_COLUMNS: TextColumn<FrictionlessPool>[] = [
   { title: 'Pool', cell: ({ poolId }) => poolId, left: true },
   { title: 'Rate', cell: (pool) => figure(pool.noteRatePercent, 3) },
   { title: 'LTV now', cell: (pool) => figure(pool.currentLtvPercent, 1) },

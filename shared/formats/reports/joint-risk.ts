@@ -2,25 +2,24 @@ import type { JointRisk } from '../../other-models.js';
 import type { CumulativeExits, LtvProjection } from '../../valuation/single-risk/single-risk.js';
 import { chart } from './chart.js';
 import { cautions, page, panels, section } from './page.js';
-import { figure, table } from './table.js';
+import { figure, table, type TextColumn } from './table.js';
 
 const last = ({ years }: LtvProjection): CumulativeExits => years[years.length - 1];
 
 /** The columns of the summary, for a page or a terminal. */
-export const JOINT_RISK_COLUMNS: { title: string; cell: (group: LtvProjection) => string; left?: boolean }[] =
-  [
-    { title: 'LTV', cell: ({ ltv }) => ltv, left: true },
-    { title: 'Loans', cell: ({ loanCount }) => figure(loanCount, 0) },
-    { title: 'Default: joint', cell: (group) => figure(last(group).defaultJoint, 2) },
-    { title: 'alone', cell: (group) => figure(last(group).defaultAlone, 2) },
-    { title: 'gap', cell: (group) => figure(last(group).defaultAlone - last(group).defaultJoint, 2) },
-    { title: 'over by %', cell: (group) => figure(group.overstatementPercent.defaultAlone, 1) },
-    { title: 'at 100 PSA', cell: (group) => figure(last(group).defaultAtPsa, 2) },
-    { title: 'over by %', cell: (group) => figure(group.overstatementPercent.defaultAtPsa, 1) },
-    { title: 'Prepay: joint', cell: (group) => figure(last(group).prepayJoint, 2) },
-    { title: 'alone', cell: (group) => figure(last(group).prepayAlone, 2) },
-    { title: 'over by %', cell: (group) => figure(group.overstatementPercent.prepayAlone, 1) },
-  ];
+export const JOINT_RISK_COLUMNS: TextColumn<LtvProjection>[] = [
+  { title: 'LTV', cell: ({ ltv }) => ltv, left: true },
+  { title: 'Loans', cell: ({ loanCount }) => figure(loanCount, 0) },
+  { title: 'Default: joint', cell: (group) => figure(last(group).defaultJoint, 2) },
+  { title: 'alone', cell: (group) => figure(last(group).defaultAlone, 2) },
+  { title: 'gap', cell: (group) => figure(last(group).defaultAlone - last(group).defaultJoint, 2) },
+  { title: 'over by %', cell: (group) => figure(group.overstatementPercent.defaultAlone, 1) },
+  { title: 'at 100 PSA', cell: (group) => figure(last(group).defaultAtPsa, 2) },
+  { title: 'over by %', cell: (group) => figure(group.overstatementPercent.defaultAtPsa, 1) },
+  { title: 'Prepay: joint', cell: (group) => figure(last(group).prepayJoint, 2) },
+  { title: 'alone', cell: (group) => figure(last(group).prepayAlone, 2) },
+  { title: 'over by %', cell: (group) => figure(group.overstatementPercent.prepayAlone, 1) },
+];
 
 export function jointRiskSummary({ asOf, modelVersion, options, newLoans, groups }: JointRisk): string {
   const subject = newLoans ? "New 30-year loans at today's rate" : 'Live loans by original LTV';

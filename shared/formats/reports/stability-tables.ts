@@ -3,13 +3,7 @@ import type { GroupFit, Stability } from '../../estimation/stability/fits.js';
 import type { SpreadRow } from '../../estimation/stability/model-risk.js';
 import { pValueText } from '../../estimation/stability/tests.js';
 import type { PricedDrift } from '../../model-risk.js';
-import { figure } from './table.js';
-
-export interface TextTable {
-  caption: string;
-  columns: { title: string; cell: (row: number) => string; left?: boolean }[];
-  rows: number[];
-}
+import { figure, type TextTable } from './table.js';
 
 /** The first column names the row. */
 function tableOf<Row>(

@@ -10,11 +10,8 @@ import {
   parameterTable,
   spreadTable,
   testSentence,
-  type TextTable,
 } from './stability-tables.js';
-import { table } from './table.js';
-
-const laidOut = ({ caption, columns, rows }: TextTable): Html => table(caption, columns, rows);
+import { textTable } from './table.js';
 
 function parameterChart(
   { by, groups }: Stability,
@@ -62,8 +59,8 @@ function priceSection(stability: Stability, drift: PricedDrift): Html {
           wide: true,
         }),
       ),
-    laidOut(spreadTable(stability, drift)),
-    laidOut(intervalTable(drift)),
+    textTable(spreadTable(stability, drift)),
+    textTable(intervalTable(drift)),
   );
 }
 
@@ -77,8 +74,8 @@ export const stabilityReport = (stability: Stability, drift: PricedDrift | null,
     section(
       `Fits by ${stability.by}`,
       "Each has its own intercept and coefficients. All share the pooled fit's baseline shape.",
-      laidOut(groupTable(stability)),
-      laidOut(parameterTable(stability)),
+      textTable(groupTable(stability)),
+      textTable(parameterTable(stability)),
       panels(stability.parameters.map((parameter) => parameterChart(stability, parameter))),
     ),
   );

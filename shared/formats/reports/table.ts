@@ -7,6 +7,18 @@ export interface ReportColumn<Row> {
   left?: boolean;
 }
 
+/** A column that a terminal can lay out too. */
+export interface TextColumn<Row> extends ReportColumn<Row> {
+  cell: (row: Row) => string;
+}
+
+/** For a page or a terminal. Its rows are numbered. */
+export interface TextTable {
+  caption: string;
+  columns: TextColumn<number>[];
+  rows: number[];
+}
+
 const formats = new Map<number, Intl.NumberFormat>();
 
 /** With thousands separators; a dash for a value that is not known. */
@@ -30,3 +42,5 @@ export function table<Row>(caption: string, columns: readonly ReportColumn<Row>[
   const body = rows.map((row) => html`<tr>${cells(row)}</tr>\n`);
   return html`<div class="scrolls"><table><caption>${caption}</caption><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
+
+export const textTable = ({ caption, columns, rows }: TextTable): Html => table(caption, columns, rows);

@@ -3,14 +3,7 @@ import type { ThresholdFit } from '../../estimation/threshold/splits.js';
 import { type Risk, RISKS } from '../../hazard/model.js';
 import { chart } from './chart.js';
 import { cautions, page, panels, section } from './page.js';
-import { figure, table } from './table.js';
-
-/** A table of text, for a page or a terminal. Its rows are numbered. */
-export interface TextTable {
-  caption: string;
-  columns: { title: string; cell: (row: number) => string; left?: boolean }[];
-  rows: number[];
-}
+import { figure, type TextTable, textTable } from './table.js';
 
 export const INTENSITY_TITLES = { prepay: 'Prepayment intensity', default: 'Default intensity' };
 
@@ -108,7 +101,7 @@ export const thresholdReport = (model: FittedThresholdModel): string =>
       section(
         INTENSITY_TITLES[risk],
         `From ${figure(model.fit[risk].events, 0)} exits.`,
-        thresholdTables(model, risk).map(({ caption, columns, rows }) => table(caption, columns, rows)),
+        thresholdTables(model, risk).map(textTable),
         model.fit[risk].events > 0 && chartsOf(model, risk),
       ),
     ),
