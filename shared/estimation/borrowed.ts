@@ -2,6 +2,7 @@
 import { meanMultiplier } from '../hazard/heterogeneity.js';
 import type { Equation, Factor, HazardModel, Risk } from '../hazard/model.js';
 import type { RiskModel } from './estimators.js';
+import { EXIT_NOUN } from './problems.js';
 import { type Ranges, rangesFor } from './ranges.js';
 import type { Specification } from './specification.js';
 
@@ -43,6 +44,36 @@ export function borrow(
     model.secondStage = heterogeneity.secondStage[risk];
   }
   return { model, covariates, ranges: rangesFor(covariates, fallback.measurement.ranges) };
+}
+
+/** The ways in which a kept equation will not give the hazards that it gave in its own model. */
+export function cautionsOnKept(specification: Specification, risk: Risk, { covariates }: Borrowed): string[] {
+  const { fallback, measurement } = specification;
+  const { heterogeneity } = fallback;
+  const isLost = {
+    none: false,
+    ecml: specification.heterogeneity !== 'ecml',
+    frailty:
+      specification.heterogeneity !== 'frailty' &&
+      heterogeneity.kind === 'frailty' &&
+      heterogeneity.variance[risk] > 0,
+    'mass-point': true,
+  }[heterogeneity.kind];
+  const usesCall = Object.values(covariates).some((factors) =>
+    factors.some(({ variable }) => variable === 'call'),
+  );
+  const { rateLag } = fallback.measurement;
+  return [
+    isLost && `goes without that model's ${heterogeneity.kind} heterogeneity`,
+    usesCall &&
+      rateLag !== measurement.rateLag &&
+      `is read at a rate lag of ${measurement.rateLag} and not ${rateLag}`,
+  ]
+    .filter((change) => change !== false)
+    .map(
+      (change) =>
+        `The ${EXIT_NOUN[risk]} equation that is kept from "${fallback.name}" ${change}, so its hazards differ here.`,
+    );
 }
 
 function meanOfGroups({ heterogeneity }: HazardModel, risk: Risk): number {

@@ -8,7 +8,7 @@ import {
   type Risk,
   RISKS,
 } from '../hazard/model.js';
-import { borrow, type Borrowed } from './borrowed.js';
+import { borrow, type Borrowed, cautionsOnKept } from './borrowed.js';
 import type { FitObserver } from './estimate.js';
 import type { RiskModel } from './estimators.js';
 import { exits } from './problems.js';
@@ -114,5 +114,8 @@ export function prepare(
   const survey = surveyOf(sample, specification.measurement, specification.defaultEvent);
   checkSurvey(survey, observer);
   const treatments = chooseTreatments(specification, survey.events, chosen, observer);
-  return { layout: layoutOf(specification, treatments, survey), survey };
+  const layout = layoutOf(specification, treatments, survey);
+  for (const risk of risksThatAre(treatments, 'kept'))
+    for (const caution of cautionsOnKept(specification, risk, layout.borrowed[risk])) observer.warn(caution);
+  return { layout, survey };
 }

@@ -115,6 +115,17 @@ test('a model that has seen the held-out quarters is flagged', () => {
   expect(models[0].warnings).toEqual([expect.stringContaining('fitted through 2012Q4')]);
 });
 
+test('a refit is flagged if it borrows an equation that has seen the held-out quarters', () => {
+  const specifications = [specificationOf(result.models[0].model)];
+  const treatments = { prepay: 'levelled' };
+  const { models } = backtest(sample, plan({ fitThrough: 2011 * 4, specifications, treatments }));
+  expect(models[0].warnings).toEqual([expect.stringMatching(/prepayment equation.*seen the held-out/)]);
+});
+
+test('a backtest of no model is refused', () => {
+  expect(() => backtest(sample, plan({}))).toThrow(/no model to score/);
+});
+
 test('a fitted period that leaves nothing to forecast is refused', () => {
   expect(() => backtest(sample, plan({ fitThrough: sample.through, fixed: [truth()] }))).toThrow(
     /nothing to forecast/,

@@ -65,6 +65,14 @@ describe('a risk that the loans cannot fit', () => {
     expect(model.fit.warnings).toContainEqual(expect.stringMatching(/no defaults.*kept from "ecml"/));
   });
 
+  test('says so when its frailty or its rate lag cannot come with it', () => {
+    const fallback = { ...frail, measurement: { ...frail.measurement, rateLag: 0.5 } };
+    const warningsOf = (form) =>
+      refit(sample, form, { fallback }, { treatments: { prepay: 'kept' } }).fit.warnings.join();
+    expect(warningsOf(truth())).toMatch(/without that model's frailty.*rate lag of 0 and not 0.5/);
+    expect(warningsOf(fallback)).not.toContain('kept from');
+  });
+
   test('is read only within the ranges of the model that it came from', () => {
     const wide = { ...specificationOf(truth()), measurement: { ...BURNOUT.measurement, ranges: {} } };
     const fallback = { ...BURNOUT, measurement: { ...BURNOUT.measurement, ranges: { call: [-0.01, 0.02] } } };

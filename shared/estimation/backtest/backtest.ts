@@ -1,9 +1,9 @@
 // Fits models up to a quarter and scores their forecasts of the rest, given the market that followed.
 import { WoodheadError } from '../../errors.js';
-import type { ByRisk, HazardModel } from '../../hazard/model.js';
+import { type ByRisk, type HazardModel, RISKS } from '../../hazard/model.js';
 import { formatQuarter, type Quarter } from '../../mortgage/calendar.js';
-import { calibrate, type CalibrationOptions } from '../calibrate.js';
-import { FitError } from '../problems.js';
+import { calibrate, type CalibrationOptions, type FittedModel } from '../calibrate.js';
+import { EXIT_NOUN, FitError } from '../problems.js';
 import type { LoanSample } from '../sample.js';
 import type { Specification } from '../specification.js';
 import type { ExperienceRow } from './experience.js';
@@ -71,7 +71,8 @@ function fitEntrants(sample: LoanSample, plan: BacktestPlan) {
         { ...specification, defaultEvent: plan.defaultEvent },
         { ...plan, onProgress },
       );
-      entrants.push({ name, refitted: true, warnings: model.fit.warnings, model });
+      const warnings = [...model.fit.warnings, ...cautionsOnBorrowed(model, specification.fallback, plan)];
+      entrants.push({ name, refitted: true, warnings, model });
     } catch (error) {
       if (!(error instanceof FitError)) throw error;
       notFitted.push({ name, reason: error.message });
@@ -99,10 +100,23 @@ function fitEntrants(sample: LoanSample, plan: BacktestPlan) {
   return { entrants: numbered, notFitted };
 }
 
-function cautionsFor({ fit, defaultEvent }: HazardModel, plan: BacktestPlan): string[] {
+const hasSeenHeldOut = ({ fit }: HazardModel, plan: BacktestPlan): boolean =>
+  typeof fit?.lastQuarter === 'string' && fit.lastQuarter > formatQuarter(plan.fitThrough);
+
+/** An equation with a `source` was not fitted to the fallback's own loans. */
+function cautionsOnBorrowed({ fit }: FittedModel, fallback: HazardModel, plan: BacktestPlan): string[] {
+  if (!hasSeenHeldOut(fallback, plan)) return [];
+  return RISKS.filter((risk) => fit.equations[risk] !== 'fitted' && !fallback[risk].source).map(
+    (risk) =>
+      `Its ${EXIT_NOUN[risk]} equation comes from "${fallback.name}", which has seen the held-out period.`,
+  );
+}
+
+function cautionsFor(model: HazardModel, plan: BacktestPlan): string[] {
+  const { fit, defaultEvent } = model;
   const cautions: string[] = [];
-  if (typeof fit?.lastQuarter === 'string' && fit.lastQuarter > formatQuarter(plan.fitThrough))
-    cautions.push(`It was fitted through ${fit.lastQuarter}, so it has seen the held-out period.`);
+  if (hasSeenHeldOut(model, plan))
+    cautions.push(`It was fitted through ${fit?.lastQuarter}, so it has seen the held-out period.`);
   if (defaultEvent.kind !== plan.defaultEvent)
     cautions.push(
       `Its default event is "${defaultEvent.kind}", and this backtest counts "${plan.defaultEvent}".`,
@@ -136,6 +150,8 @@ function resultsOf(
 }
 
 export function backtest(sample: LoanSample, plan: BacktestPlan): Backtest {
+  if (plan.specifications.length + plan.fixed.length === 0)
+    throw new WoodheadError('usage', 'A backtest has no model to score. Name at least one.');
   const [fitThrough, through] = [plan.fitThrough, sample.through].map(formatQuarter);
   const nothingHeldOut = new WoodheadError(
     'usage',
