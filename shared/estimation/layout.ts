@@ -112,7 +112,7 @@ export function prepare(
     chosen.default === 'kept' ? { ...wanted, defaultEvent: wanted.fallback.defaultEvent.kind } : wanted;
   if (specification.asPublished) observer.warn(LOOK_AHEAD_WARNING);
   const survey = surveyOf(sample, specification.measurement, specification.defaultEvent);
-  checkSurvey(survey, observer);
+  checkSurvey(survey, sample.through, observer);
   const treatments = chooseTreatments(specification, survey.events, chosen, observer);
   const layout = layoutOf(specification, treatments, survey);
   for (const risk of risksThatAre(treatments, 'kept'))

@@ -1,7 +1,7 @@
 // Decides, from the number of exits, whether each risk's equation is fitted, levelled or kept.
 import { WoodheadError } from '../errors.js';
 import { type ByRisk, forEachRisk, type Risk, RISKS } from '../hazard/model.js';
-import { formatQuarter } from '../mortgage/calendar.js';
+import { formatQuarter, type Quarter } from '../mortgage/calendar.js';
 import type { FitObserver } from './estimate.js';
 import { EXIT_NOUN, exits, FitError } from './problems.js';
 import type { Survey } from './sample.js';
@@ -11,23 +11,29 @@ import { FEWEST_EXITS_A_PARAMETER, tooFewEvents, type Treatment } from './statis
 /** Overrides for single risks. One that is not named is fitted if its exits allow. */
 export type ChosenTreatments = Partial<ByRisk<'levelled' | 'kept'>>;
 
-export function checkSurvey(survey: Survey, observer: FitObserver): void {
-  const count = (loans: number) => `${loans.toLocaleString('en-US')} loan${loans === 1 ? '' : 's'}`;
-  const gap =
-    survey.loansWaiting > 0 && `The market data has no mortgage rate for ${formatQuarter(survey.waitingFor)}`;
-  if (survey.loansAtRisk === 0) {
-    if (gap)
-      throw new WoodheadError(
-        'market',
-        `${gap}, so no loan's history can be read. Add the rates from then on.`,
-      );
-    throw new FitError(
-      'too-few-events',
-      `Too few events: none of the ${count(survey.loansNeverAtRisk)} was watched through a whole quarter of the period.`,
-      'A fit needs performance reports, or a tape with a status and report month for each loan.',
+const loans = (count: number) => `${count.toLocaleString('en-US')} loan${count === 1 ? '' : 's'}`;
+
+const gapText = ({ waitingFor }: Survey) =>
+  `The market data has no mortgage rate for ${formatQuarter(waitingFor)}`;
+
+/** None, or one if histories stop at a quarter with no mortgage rate. */
+export const gapWarnings = (survey: Survey): string[] =>
+  survey.loansWaiting > 0
+    ? [`${gapText(survey)}. The histories of ${loans(survey.loansWaiting)} stop at such a gap.`]
+    : [];
+
+export function checkSurvey(survey: Survey, through: Quarter, observer: FitObserver): void {
+  if (survey.loansAtRisk > 0) return gapWarnings(survey).forEach(observer.warn);
+  if (survey.loansWaiting > 0)
+    throw new WoodheadError(
+      'market',
+      `${gapText(survey)}, so no loan's history can be read. Add the rates from then on.`,
     );
-  }
-  if (gap) observer.warn(`${gap}. The histories of ${count(survey.loansWaiting)} stop at such a gap.`);
+  throw new FitError(
+    'too-few-events',
+    `Too few events: none of the ${loans(survey.loansNeverAtRisk)} was watched through a whole quarter up to ${formatQuarter(through)}.`,
+    'Fit through a later date, or give performance reports or a tape with a status and report month for each loan.',
+  );
 }
 
 /** A flexible baseline adds knots only where there are exits for them, so they are not counted here. */

@@ -3,8 +3,9 @@ import { backtest } from '../../shared/estimation/backtest/backtest.js';
 import { amend, amendEach, specificationOf } from '../../shared/estimation/specification.js';
 import { backtestReport } from '../../shared/formats/reports/backtest.js';
 import { chart } from '../../shared/formats/reports/chart.js';
+import { MarketHistory } from '../../shared/market/history.js';
 import { monthOf } from '../../shared/mortgage/calendar.js';
-import { market, simulated, truth } from './books.js';
+import { DATES, market, observations, simulated, truth } from './books.js';
 
 const FIT_THROUGH = 2012 * 4 + 3;
 const plan = (changes) => ({
@@ -120,6 +121,14 @@ test('a refit is flagged if it borrows an equation that has seen the held-out qu
   const treatments = { prepay: 'levelled' };
   const { models } = backtest(sample, plan({ fitThrough: 2011 * 4, specifications, treatments }));
   expect(models[0].warnings).toEqual([expect.stringMatching(/prepayment equation.*seen the held-out/)]);
+});
+
+test('a gap in the mortgage rates that cuts the held-out period short is named', () => {
+  const known = observations.filter(({ series, date }) => !series.startsWith('mortgage') || date < '2014');
+  const cut = { ...sample, market: new MarketHistory(known).asOf(DATES.lastMonth) };
+  const { models, byQuarter } = backtest(cut, plan({ fixed: [truth()] }));
+  expect(byQuarter.at(-1).label).toBe('2013Q4');
+  expect(models[0].warnings).toEqual([expect.stringContaining('no mortgage rate for 2014Q1')]);
 });
 
 test('a backtest of no model is refused', () => {

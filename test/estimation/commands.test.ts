@@ -65,9 +65,9 @@ describe('loans', () => {
 
   test('a market value that is held back is named, and can be accepted', async () => {
     const header = 'series,region,tenor_months,date,value';
-    const typo = written('typo.csv', [header, 'unemployment,US,,2020-06-15,65']);
+    const typo = written('typo.csv', [header, 'unemployment,US,,2020-06-15,56']);
     const args = ['calibrate', ...book, '--market', typo, '--model', 'options'];
-    expect((await woodhead(args)).stderr).toMatch(/65 of 2020-06-15 is held back/);
+    expect((await woodhead(args)).stderr).toMatch(/56 of 2020-06-15 is held back/);
     expect(await woodhead([...args, '--accept-market-jumps'])).toMatchObject({
       code: 0,
       stderr: expect.not.stringContaining('held back'),
@@ -97,6 +97,7 @@ describe('loans', () => {
     [['calibrate', ...book, '--out', folder], 2, 'is not a file'],
     [['calibrate', ...book, '--out', `${at('absent')}/`], 2, 'is not a file'],
     [['calibrate', at('loans')], 4, 'no mortgage rate'],
+    [['threshold', at('loans')], 5, 'no mortgage rate'],
   ])('a mistake gets a message: %#', async (args, code, message) => {
     expect(await woodhead(args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
   });

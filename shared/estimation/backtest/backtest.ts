@@ -1,11 +1,13 @@
 // Fits models up to a quarter and scores their forecasts of the rest, given the market that followed.
 import { WoodheadError } from '../../errors.js';
 import { type ByRisk, type HazardModel, RISKS } from '../../hazard/model.js';
+import { PUBLISHED_MEASUREMENT } from '../../hazard/published.js';
 import { formatQuarter, type Quarter } from '../../mortgage/calendar.js';
 import { calibrate, type CalibrationOptions, type FittedModel } from '../calibrate.js';
 import { EXIT_NOUN, FitError } from '../problems.js';
-import type { LoanSample } from '../sample.js';
+import { type LoanSample, surveyOf } from '../sample.js';
 import type { Specification } from '../specification.js';
+import { gapWarnings } from '../treatment.js';
 import type { ExperienceRow } from './experience.js';
 import { ForecastTally } from './forecasts.js';
 import type { MissedRow } from './missed-opportunities.js';
@@ -153,11 +155,15 @@ export function backtest(sample: LoanSample, plan: BacktestPlan): Backtest {
   if (plan.specifications.length + plan.fixed.length === 0)
     throw new WoodheadError('usage', 'A backtest has no model to score. Name at least one.');
   const [fitThrough, through] = [plan.fitThrough, sample.through].map(formatQuarter);
-  const nothingHeldOut = new WoodheadError(
-    'usage',
-    `No loan was watched in a whole quarter after ${fitThrough} and up to ${through}, so there is nothing to forecast. Give an earlier --fit-through.`,
-  );
-  if (plan.fitThrough >= sample.through) throw nothingHeldOut;
+  const nothingHeldOut = (causes: readonly string[] = []) =>
+    new WoodheadError(
+      'usage',
+      [
+        ...causes,
+        `No loan was watched in a whole quarter after ${fitThrough} and up to ${through}, so there is nothing to forecast. Give an earlier --fit-through.`,
+      ].join(' '),
+    );
+  if (plan.fitThrough >= sample.through) throw nothingHeldOut();
   const { entrants, notFitted } = fitEntrants(sample, plan);
   const tally = new ForecastTally(
     sample,
@@ -165,7 +171,9 @@ export function backtest(sample: LoanSample, plan: BacktestPlan): Backtest {
     plan.fitThrough,
     plan.defaultEvent,
   );
-  if (tally.loanQuarters === 0) throw nothingHeldOut;
+  const gaps = gapWarnings(surveyOf(sample, PUBLISHED_MEASUREMENT, plan.defaultEvent));
+  if (tally.loanQuarters === 0) throw nothingHeldOut(gaps);
+  for (const entrant of entrants) entrant.warnings = [...new Set([...entrant.warnings, ...gaps])];
 
   const both = tally.byQuarter.rows().some(({ actual }) => actual.default > 0);
   const results = resultsOf(entrants, tally, tally.byQuarter.rows(plan.fitThrough + 1), both);

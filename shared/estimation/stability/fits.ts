@@ -153,7 +153,11 @@ export function fitStability(
   const fewestExits = EXITS_A_PARAMETER * (chosen[lead] ? 1 : parametersOf(specification, lead));
   const cut = groupsOf(sample, specification, options, lead, fewestExits);
   if (cut.filter(({ tested }) => tested).length < 2) {
-    checkSurvey(surveyOf(sample, specification.measurement, specification.defaultEvent), observer);
+    checkSurvey(
+      surveyOf(sample, specification.measurement, specification.defaultEvent),
+      sample.through,
+      observer,
+    );
     throw new FitError(
       'too-few-events',
       `A test of stability needs two ${by}s with ${fewestExits} ${EXIT_NOUN[lead]}s each, and these loans make ${cut.length === 0 ? 'none' : 'only one'}.`,

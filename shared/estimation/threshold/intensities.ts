@@ -13,7 +13,8 @@ import { formatQuarter, type Quarter } from '../../mortgage/calendar.js';
 import type { Intensity, ThresholdModel } from '../../valuation/threshold/model.js';
 import { observedLevels, SERIES, SERIES_NAMES, type SeriesName } from '../../valuation/threshold/series.js';
 import { EXIT_NOUN, exits } from '../problems.js';
-import { type LoanSample, sampledLoans } from '../sample.js';
+import { type LoanSample, sampledLoans, surveyOf } from '../sample.js';
+import { gapWarnings } from '../treatment.js';
 import { type ThresholdOptions, thresholdRegression, type ThresholdRegression } from './regression.js';
 import { meanOf } from './segments.js';
 import type { ThresholdFit } from './splits.js';
@@ -91,7 +92,10 @@ function usableTallies(
   if (large.length < FEWEST_QUARTERS)
     throw new WoodheadError(
       'model',
-      `Only ${large.length} quarters have ${fewestLoans} loans at risk, and a regression on them needs ${FEWEST_QUARTERS}. Give more loans or a longer history, or lower --min-loans.`,
+      [
+        ...warnings,
+        `Only ${large.length} quarters have ${fewestLoans} loans at risk, and a regression on them needs ${FEWEST_QUARTERS}. Give more loans or a longer history, or lower --min-loans.`,
+      ].join(' '),
     );
   if (large.length < all.length)
     warnings.push(
@@ -150,10 +154,8 @@ export function fitThresholdModel(sample: LoanSample, options: IntensityOptions 
   const regressors = forEachRisk((risk) => checkedNames(options.series?.[risk] ?? DEFAULT_SERIES[risk]));
   const candidates = forEachRisk((risk) => checkedNames(options.thresholdOn ?? regressors[risk]));
   const names = checkedNames(RISKS.flatMap((risk) => [...regressors[risk], ...candidates[risk]]));
-  const [levels, warnings]: [ReturnType<typeof observedLevels>, string[]] = [
-    observedLevels(sample.market),
-    [],
-  ];
+  const levels = observedLevels(sample.market);
+  const warnings = gapWarnings(surveyOf(sample, DEFAULT_MODEL.measurement, 'exit'));
   const valueOf = (own: SeriesName, { quarter }: Tally) => SERIES[own](levels, quarter);
   const tallies = usableTallies(talliesOf(sample), names, valueOf, fewestLoans, warnings);
   const columnsOf = (own: readonly SeriesName[]) =>
