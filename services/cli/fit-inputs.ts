@@ -1,24 +1,18 @@
-// From the flags of `fit-flags.ts` to a sample of loans and a specification.
-import { existsSync } from 'node:fs';
+// From the flags of `fit-flags.ts` to a sample of loans and the changes to a specification.
 import { WoodheadError } from '../../shared/errors.js';
 import type { CalibrationOptions } from '../../shared/estimation/calibrate.js';
 import { ReportArchive } from '../../shared/estimation/report-archive.js';
 import type { LoanSample } from '../../shared/estimation/sample.js';
-import {
-  amend,
-  namedSpecification,
-  type Specification,
-  SPECIFICATION_NAMES,
-  type SpecificationChanges,
-  specificationOf,
-} from '../../shared/estimation/specification.js';
+import type { SpecificationChanges } from '../../shared/estimation/specification.js';
 import { sampleWith } from '../../shared/fitting.js';
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
+import { confirmationOf, describeHeld, type MarketHistory } from '../../shared/market/history.js';
+import { lastDayOf } from '../../shared/mortgage/calendar.js';
 import type { LoanHistory } from '../../shared/mortgage/history.js';
 import type { FitFlags, SampleFlags } from './fit-flags.js';
 import { loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
-import { counted, fixed, type Progress } from './output.js';
+import { counted, fixed, note, type Progress } from './output.js';
 
 const WEIGHT_COLUMNS = {
   loanId: { kind: 'text', names: ['loan_id', 'id', 'loan_number'], required: true },
@@ -45,6 +39,8 @@ async function readWeights(path: string, flags: SampleFlags, histories: readonly
       path,
       `There is no weight for ${counted(missing.length, 'loan')}, such as ${missing[0].loanId}. Give each one; 0 leaves a loan out.`,
     );
+  if (histories.every(({ loanId }) => weights.get(loanId) === 0))
+    throw refuse(path, 'Every loan has a weight of 0, which leaves none to fit. Give some a weight above 0.');
   return ({ loanId }: LoanHistory) => weights.get(loanId) ?? 0;
 }
 
@@ -60,6 +56,12 @@ function inPools(histories: LoanHistory[], pools: readonly string[] | undefined)
   return histories.filter(({ poolId }) => pools.includes(poolId));
 }
 
+/** Accepting a spike makes a jump of the way back from it, so this goes on until nothing is held. */
+function acceptJumps(market: MarketHistory): void {
+  for (let held = market.heldBack(); held.length > 0; held = market.heldBack())
+    for (const value of held) market.add(confirmationOf(value));
+}
+
 export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
   const archive = new ReportArchive();
   const book = await loadBook(inputPaths, flags, (record, event) => archive.add(record, event));
@@ -72,7 +74,11 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
     );
   if (book.records.size === 0)
     throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
+  if (flags.acceptMarketJumps) acceptJumps(book.market);
   const sample = sampleWith((record, month) => archive.takeHistory(record, month), book, flags.asOf);
+  for (const held of book.market.heldBack())
+    if (held.date <= lastDayOf(sample.market.asOfMonth))
+      note(`${describeHeld(held)} --accept-market-jumps uses it.`);
   const histories = inPools([...sample.histories], flags.pool);
   return {
     ...sample,
@@ -81,37 +87,11 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
   };
 }
 
-/** A named specification, or the form of a model file. */
-export function loadSpecification(nameOrPath: string): Specification {
-  const named = namedSpecification(nameOrPath);
-  if (named) return named;
-  if (existsSync(nameOrPath)) return specificationOf(loadModel(nameOrPath));
-  throw new WoodheadError(
-    'model',
-    `"${nameOrPath}" is neither a model file nor one of ${SPECIFICATION_NAMES.join(', ')}.`,
-  );
-}
-
 export function changesOf(flags: FitFlags): SpecificationChanges {
   const { baseline, add, drop, heterogeneity, starts, rateLag, defaultEvent } = flags;
   const groups = flags.groups === 'auto' ? null : flags.groups;
   const fallback = flags.fallback === undefined ? undefined : loadModel(flags.fallback);
   return { baseline, add, drop, heterogeneity, groups, starts, rateLag, defaultEvent, fallback };
-}
-
-/** Of several models, each takes the changes that apply to it. A change that applies to none is refused. */
-export function amendEach(
-  specifications: readonly Specification[],
-  changes: SpecificationChanges,
-): Specification[] {
-  const isGrouped = ({ heterogeneity }: Specification) =>
-    (changes.heterogeneity ?? heterogeneity) === 'mass-point';
-  const ungrouped = specifications.some(isGrouped)
-    ? { ...changes, groups: undefined, starts: undefined }
-    : changes;
-  return specifications.map((specification) =>
-    amend(specification, isGrouped(specification) ? changes : ungrouped),
-  );
 }
 
 export function calibrationOptionsOf({ keep, level }: FitFlags, progress: Progress): CalibrationOptions {

@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { backtest } from '../../shared/estimation/backtest/backtest.js';
-import { amend, specificationOf } from '../../shared/estimation/specification.js';
+import { amend, amendEach, specificationOf } from '../../shared/estimation/specification.js';
 import { backtestReport } from '../../shared/formats/reports/backtest.js';
 import { chart } from '../../shared/formats/reports/chart.js';
+import { MarketHistory } from '../../shared/market/history.js';
 import { monthOf } from '../../shared/mortgage/calendar.js';
-import { market, simulated, truth } from './books.js';
+import { DATES, market, observations, simulated, truth } from './books.js';
 
 const FIT_THROUGH = 2012 * 4 + 3;
 const plan = (changes) => ({
@@ -101,9 +102,37 @@ test('a model that cannot be fitted is named, and the others are still ranked', 
   expect(notFitted).toEqual([{ name: 'large', reason: expect.stringContaining('Too few events') }]);
 });
 
+test('a covariate is dropped from the models that have it, and refused if none has', () => {
+  const left = amendEach([blind, right], { drop: ['call'] }).map(
+    ({ equations }) => equations.prepay.covariates,
+  );
+  expect(left).toEqual([blind.equations.prepay.covariates, blind.equations.prepay.covariates]);
+  expect(() => amendEach([blind, right], { drop: ['dti'] })).toThrow(/"dti" is not in the model/);
+  expect(() => amendEach([blind, right], { groups: 2 })).toThrow(/--groups and --starts apply only/);
+});
+
 test('a model that has seen the held-out quarters is flagged', () => {
   const { models } = backtest(sample, plan({ fitThrough: 2011 * 4, fixed: [result.models[0].model] }));
   expect(models[0].warnings).toEqual([expect.stringContaining('fitted through 2012Q4')]);
+});
+
+test('a refit is flagged if it borrows an equation that has seen the held-out quarters', () => {
+  const specifications = [specificationOf(result.models[0].model)];
+  const treatments = { prepay: 'levelled' };
+  const { models } = backtest(sample, plan({ fitThrough: 2011 * 4, specifications, treatments }));
+  expect(models[0].warnings).toEqual([expect.stringMatching(/prepayment equation.*seen the held-out/)]);
+});
+
+test('a gap in the mortgage rates that cuts the held-out period short is named', () => {
+  const known = observations.filter(({ series, date }) => !series.startsWith('mortgage') || date < '2014');
+  const cut = { ...sample, market: new MarketHistory(known).asOf(DATES.lastMonth) };
+  const { models, byQuarter } = backtest(cut, plan({ fixed: [truth()] }));
+  expect(byQuarter.at(-1).label).toBe('2013Q4');
+  expect(models[0].warnings).toEqual([expect.stringContaining('no mortgage rate for 2014Q1')]);
+});
+
+test('a backtest of no model is refused', () => {
+  expect(() => backtest(sample, plan({}))).toThrow(/no model to score/);
 });
 
 test('a fitted period that leaves nothing to forecast is refused', () => {

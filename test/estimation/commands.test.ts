@@ -1,9 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Random } from '../../shared/rates/random.js';
-import { woodhead, woodheadJson } from '../support/cli.js';
+import { cleanEnvironment, WOODHEAD, woodhead, woodheadJson } from '../support/cli.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'woodhead-'));
 const at = (name) => join(folder, name);
@@ -61,6 +63,17 @@ describe('loans', () => {
     });
   });
 
+  test('a market value that is held back is named, and can be accepted', async () => {
+    const header = 'series,region,tenor_months,date,value';
+    const typo = written('typo.csv', [header, 'unemployment,US,,2020-06-15,56']);
+    const args = ['calibrate', ...book, '--market', typo, '--model', 'options'];
+    expect((await woodhead(args)).stderr).toMatch(/56 of 2020-06-15 is held back/);
+    expect(await woodhead([...args, '--accept-market-jumps'])).toMatchObject({
+      code: 0,
+      stderr: expect.not.stringContaining('held back'),
+    });
+  });
+
   test('a backtest prints its ranking and writes its report', async () => {
     const models = ['--model', 'burnout', '--as-is', 'ecml'];
     const result = await woodheadJson([
@@ -82,7 +95,9 @@ describe('loans', () => {
     [['calibrate', ...book, '--pool', 'X'], 2, 'no loan is in "X"'],
     [['calibrate', ...book, '--risk', 'prepay'], 2, '--risk applies only to a panel'],
     [['calibrate', ...book, '--out', folder], 2, 'is not a file'],
+    [['calibrate', ...book, '--out', `${at('absent')}/`], 2, 'is not a file'],
     [['calibrate', at('loans')], 4, 'no mortgage rate'],
+    [['threshold', at('loans')], 5, 'no mortgage rate'],
   ])('a mistake gets a message: %#', async (args, code, message) => {
     expect(await woodhead(args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
   });
@@ -151,6 +166,17 @@ describe('a panel', () => {
       '-1 periods old',
     ])
       expect(aside).toContain(reason);
+  });
+
+  test('has its report written though the reader of the output has gone', async () => {
+    const args = [WOODHEAD, 'cox', panel, '--covariates', 'score', '--report', at('piped.html')];
+    const child = spawn(process.execPath, args, {
+      env: cleanEnvironment(),
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    child.stdout.destroy();
+    await once(child, 'exit');
+    expect(readFileSync(at('piped.html'), 'utf8')).toContain('Woodhead Cox regression');
   });
 
   test('with no covariates named takes every usable column of numbers', async () => {
