@@ -21,7 +21,7 @@ export { asOfMonthOf, type Book } from '../../shared/formats/book.js';
 const REJECTIONS_SHOWN = 5;
 
 /** The flags of `addInputOptions`, and the two that a command declares itself. */
-export interface InputFlags extends Omit<ReadOptions, 'mapping'> {
+export interface InputFlags extends Omit<ReadOptions, 'mapping' | 'quotesThrough'> {
   mapping?: string;
   setAside?: string;
   market?: string | string[];
@@ -71,7 +71,7 @@ export async function readOptionsOf(flags: InputFlags): Promise<ReadOptions> {
 export async function openInputs(inputPaths: readonly string[], flags: InputFlags): Promise<Inputs> {
   const { readInputs } = await import('../../shared/formats/inputs.js');
   const paths = [flags.market ?? [], inputPaths].flat();
-  const inputs = readInputs(paths, await readOptionsOf(flags));
+  const inputs = readInputs(paths, { ...(await readOptionsOf(flags)), quotesThrough: flags.asOf });
   const { summary } = inputs;
   async function* batches(): AsyncGenerator<FeedBatch> {
     const setAside = flags.setAside === undefined ? null : new SetAsideFile(flags.setAside);

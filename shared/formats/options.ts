@@ -34,4 +34,6 @@ export interface ReadOptions {
   tapeMonth?: Month;
   /** Since when a tape's loans were being watched, which starts their time at risk. */
   observedFrom?: ObservedFrom;
+  /** Quotes dated after this month are left out. */
+  quotesThrough?: Month;
 }

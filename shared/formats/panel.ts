@@ -14,7 +14,7 @@ import { Table } from './table/table.js';
 
 /** The second names are those of Roesch and Scheule's "Deep Credit Risk" data. */
 const STRUCTURE = {
-  id: { kind: 'text', names: ['loan_id', 'id'], required: true },
+  id: { kind: 'id', names: ['loan_id', 'id'], required: true },
   time: { kind: 'number', names: ['period', 'time'], required: true },
   prepay: { kind: 'boolean', names: ['prepay', 'payoff_time', 'prepaid', 'payoff'] },
   default: { kind: 'boolean', names: ['default', 'default_time', 'defaulted'] },

@@ -1,6 +1,7 @@
 // Tells what a table is from its first rows.
 import type { Columns } from './cells/columns.js';
 import { quoted } from './cells/fault.js';
+import { namesPools } from './desk/columns.js';
 import { openPositions } from './desk/positions.js';
 import { openQuotes } from './desk/quotes.js';
 import type { DeskFile, LoanFile, MarketFile } from './input-file.js';
@@ -9,7 +10,7 @@ import { matchTape, openTape } from './loans/tape.js';
 import { openDatedSeries } from './market/dated-series.js';
 import { openDivorceRates, openHousePrices } from './market/state-tables.js';
 import type { ReadOptions } from './options.js';
-import { type Grid, type Stray } from './table/grid.js';
+import type { Grid, Stray } from './table/grid.js';
 import { dataRowsOf, findHeader, type Head, headOf, missingColumns } from './table/header.js';
 import { Table } from './table/table.js';
 
@@ -32,6 +33,9 @@ async function openPanel(head: Head, options: ReadOptions): Promise<MarketFile |
 }
 
 const NO_ROWS = 'It has a header and no rows.';
+const TAPE_NEEDS = 'A tape needs note_rate, original_balance, term_months and first_payment_month';
+const DESK_NEEDS =
+  'Positions need book_id, pool_id and original_face in dollars or share_percent, and quotes need pool_id and quote';
 
 /** Throws for a file that is clearly one of ours and cannot be read as it is. */
 export async function recognise(
@@ -66,6 +70,6 @@ export async function recognise(
       error: missingColumns(grid, tape.placement.header, tape.missing),
     };
   return stray(
-    `It is not a loan tape, an agency file or a market series that we know. It begins ${quoted(head.rows[0].cells.join(', '))}. A tape needs note_rate, original_balance, term_months and first_payment_month; --mapping gives your words for them.`,
+    `It is not a loan tape, an agency file or a market series that we know. It begins ${quoted(head.rows[0].cells.join(', '))}. ${namesPools(head) ? DESK_NEEDS : TAPE_NEEDS}; --mapping gives your words for them.`,
   );
 }

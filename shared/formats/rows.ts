@@ -1,4 +1,4 @@
-// Typed rows from any other table, such as positions, quotes or sales: CSV in any dialect, xlsx, Parquet, gzip or zip.
+// Typed rows from any other table, such as sales or weights: CSV in any dialect, xlsx, Parquet, gzip or zip.
 //
 //   const COLUMNS = {
 //     poolId: { kind: 'text', names: ['pool_id', 'pool'], required: true },
@@ -28,11 +28,14 @@ export interface Row<C extends Columns> {
 export interface RowBatch<C extends Columns> {
   rows: Row<C>[];
   rejections: Rejection[];
+  /** The headers of tables beside these that lack one required column, and so were not read. */
+  nearMisses?: Rejection[];
 }
 
 /** The tables at a path that have the required columns, and why the first of the others will not do. */
 async function tablesAt(path: string, columns: Columns, options: ReadOptions, workspace: Workspace) {
   const tables: { head: Head; placement: Placement }[] = [];
+  const nearMisses: Rejection[] = [];
   let refusal: WoodheadError | null = null;
   for (const found of await new Sources(workspace, options).at(path)) {
     const head = isStray(found) ? null : await headOf(found);
@@ -47,15 +50,20 @@ async function tablesAt(path: string, columns: Columns, options: ReadOptions, wo
     const missing = Object.keys(columns).filter(
       (key) => (columns[key].required || !placement) && !placement?.indexes.has(key),
     );
-    if (placement && missing.length === 0) tables.push({ head, placement });
-    else
-      refusal ??= missingColumns(
-        head.grid,
-        placement?.header ?? head.rows[0],
-        missing.map((key) => columns[key].names[0]),
-      );
+    if (placement && missing.length === 0) {
+      tables.push({ head, placement });
+      continue;
+    }
+    const [header, names] = [placement?.header ?? head.rows[0], missing.map((key) => columns[key].names[0])];
+    refusal ??= missingColumns(head.grid, header, names);
+    if (placement && missing.length === 1)
+      nearMisses.push({
+        place: placeOf(head.grid, header),
+        reason: `The header has no column for ${names[0]}, so none of the table's rows was read. Add it, or name yours with --mapping.`,
+        text: rowText(header),
+      });
   }
-  return { tables, refusal };
+  return { tables, nearMisses, refusal };
 }
 
 /** The rows of every table at the path that has the required columns. Throws `input` if there is none. */
@@ -66,8 +74,9 @@ export async function* readRows<C extends Columns>(
 ): AsyncGenerator<RowBatch<C>> {
   const workspace = new Workspace();
   try {
-    const { tables, refusal } = await tablesAt(path, columns, options, workspace);
-    if (tables.length === 0) throw refusal;
+    const { tables, nearMisses, refusal } = await tablesAt(path, columns, options, workspace);
+    if (tables.length === 0) throw refusal ?? new WoodheadError('input', `${path} holds no table.`);
+    if (nearMisses.length > 0) yield { rows: [], rejections: [], nearMisses };
     for (const { head, placement } of tables) {
       const table = await Table.open(head, { columns, placement }, options);
       for await (const reads of table.read((values) => values)) {
@@ -79,20 +88,6 @@ export async function* readRows<C extends Columns>(
         yield batch;
       }
     }
-  } finally {
-    await workspace.close();
-  }
-}
-
-/** Whether `readRows` would find a table at the path. */
-export async function hasColumns(
-  path: string,
-  columns: Columns,
-  options: ReadOptions = {},
-): Promise<boolean> {
-  const workspace = new Workspace();
-  try {
-    return (await tablesAt(path, columns, options, workspace)).tables.length > 0;
   } finally {
     await workspace.close();
   }

@@ -7,25 +7,34 @@ import { type Columns, readRows } from './rows.js';
 
 const COLUMNS = {
   propertyId: {
-    kind: 'text',
+    kind: 'id',
     names: named('property_id|parcel_id|parcel|parcel_number|apn|pin|pinx|house_id|id'),
     required: true,
   },
-  month: { kind: 'month', names: named('sale_date|sale_month|date|month'), required: true },
-  price: { kind: 'amount', names: named('sale_price|price|sale_amount'), required: true },
-  state: { kind: 'state', names: ['state'] },
+  month: {
+    kind: 'month',
+    names: named('sale_date|sale_month|date|month|date of sale|sales date|sold date|date sold|closing date'),
+    required: true,
+  },
+  price: {
+    kind: 'amount',
+    names: named('sale_price|price|sale_amount|sales price|sold price|closing price'),
+    required: true,
+  },
+  state: { kind: 'state', names: named('state|property state|state code') },
 } as const satisfies Columns;
 
 export interface SalesFile {
   sales: HouseSale[];
+  /** Rows, and any table beside the others that lacks one column. */
   rejections: Rejection[];
 }
 
 /** A file or folder of tables with `property_id`, `sale_date`, `sale_price` and, optionally, `state`. */
 export async function readSales(path: string, options: ReadOptions = {}): Promise<SalesFile> {
   const file: SalesFile = { sales: [], rejections: [] };
-  for await (const { rows, rejections } of readRows(path, COLUMNS, options)) {
-    for (const rejection of rejections) file.rejections.push(rejection);
+  for await (const { rows, rejections, nearMisses = [] } of readRows(path, COLUMNS, options)) {
+    for (const rejection of [...nearMisses, ...rejections]) file.rejections.push(rejection);
     for (const { values, place, text } of rows) {
       if (values.price > 0) file.sales.push(values);
       else

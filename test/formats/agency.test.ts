@@ -134,6 +134,12 @@ describe('layouts', () => {
 });
 
 describe('copies', () => {
+  test('a reference pool keeps its id when a copy has made it a decimal, and NA is no pool', async () => {
+    const rows = ['5361.0', 'NA'].map((pool) => fannieSingle(A, '082010', { 1: pool }));
+    const { terms } = await read(rows.join(''), {}, 'deal.csv');
+    expect(terms.map(({ poolId }) => poolId)).toEqual(['5361', 'deal']);
+  });
+
   const NAMES = {
     1: 'fico',
     2: 'dt_first_pi',

@@ -125,3 +125,9 @@ test('an impossible value is set aside', async () => {
 test('a weekly series whose dates could go either way needs --date-order', async () => {
   await expect(read('DATE,MORTGAGE30US\n02/01/2020,3.72\n09/01/2020,3.64\n')).rejects.toThrow(/--date-order/);
 });
+
+test('a monthly house price index gives a quarter its last month, even newest first', async () => {
+  expect(await observed('date,state,hpi\n2024-03-01,OH,103\n2024-02-01,OH,102\n2024-02-01,TX,201\n')).toEqual(
+    ['housePrice OH 0 2024-03-31 103', 'housePrice TX 0 2024-03-31 201'],
+  );
+});

@@ -24,7 +24,10 @@ export const fileOf = (contents, name = 'tape.csv') => join(folderOf({ [name]: c
 export async function readPaths(paths, options = {}) {
   const inputs = readInputs(paths, options);
   const [events, observations, rejections, records] = [[], [], [], new Map()];
+  const [positions, quotes] = [[], []];
   for await (const batch of inputs) {
+    positions.push(...(batch.positions ?? []));
+    quotes.push(...(batch.quotes ?? []));
     events.push(...batch.loanEvents);
     observations.push(...batch.observations);
     rejections.push(...batch.rejections);
@@ -36,6 +39,8 @@ export async function readPaths(paths, options = {}) {
   return {
     events,
     observations,
+    positions,
+    quotes,
     rejections,
     summary: inputs.summary,
     terms: events.map(({ terms }) => terms),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hasColumns, readRows } from '../../shared/formats/rows.js';
+import { readRows } from '../../shared/formats/rows.js';
 import { fileOf, workbook } from './reading.js';
 
 const COLUMNS = {
@@ -60,10 +60,8 @@ test("a workbook's numbers are never ambiguous, though its text can be", async (
   expect((await rowsOf(book, { decimal: 'comma' })).rows[0].values.face).toBe(101.125);
 });
 
-test('a file without a required column is refused, and can be asked about first', async () => {
+test('a file without a required column is refused, unless a mapping names it', async () => {
   await expect(rowsOf('cusip,price\nA,1\n')).rejects.toThrow(/no column for pool_id/);
-  expect(await hasColumns(fileOf('cusip,price\nA,1\n'), COLUMNS)).toBe(false);
-  expect(
-    await hasColumns(fileOf('cusip,price\nA,1\n'), COLUMNS, { mapping: { columns: { pool_id: 'CUSIP' } } }),
-  ).toBe(true);
+  const { rows } = await rowsOf('cusip,price\nA,1\n', { mapping: { columns: { pool_id: 'CUSIP' } } });
+  expect(rows[0].values.poolId).toBe('A');
 });

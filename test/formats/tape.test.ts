@@ -137,6 +137,29 @@ describe('rows', () => {
 });
 
 describe('ids', () => {
+  test('are needed in a history that is in order of month', async () => {
+    const rowsIn = (report_month, from) =>
+      Array.from({ length: 400 }, (_, i) => ({
+        loan_id: undefined,
+        original_balance: String(from + i),
+        report_month,
+      }));
+    await expect(read(tape([...rowsIn('2021-01', 100_000), ...rowsIn('2021-02', 100_000)]))).rejects.toThrow(
+      /no column for loan_id/,
+    );
+    expect(
+      (await read(tape([...rowsIn('2021-01', 100_000), ...rowsIn('2021-02', 200_000)]))).events,
+    ).toHaveLength(800);
+  });
+
+  test('of pools are not split by a no-break space, nor merged by rounding', async () => {
+    const { terms, rejections } = await read(
+      column('pool_id', ['Pool A', 'Pool\u00a0A', '6.0', '3.14E+126']),
+    );
+    expect(terms.map(({ poolId }) => poolId)).toEqual(['Pool A', 'Pool A', '6.0']);
+    expect(rejections).toMatchObject([{ reason: expect.stringContaining('a spreadsheet has rounded') }]);
+  });
+
   test('keep their zeros, and lose what a spreadsheet added', async () => {
     const { events, rejections } = await read(
       column('loan_id', ['000101', '="0042"', '77.0', '1,234,567', '7.654.321', '1.00006E+11']),
@@ -237,6 +260,18 @@ describe('headers', () => {
 });
 
 describe('statuses', () => {
+  const lateness = (cells) => read(column('Delinquency', cells, { report_month: '2021-06' }));
+
+  test('60 is days late even when the first thousand loans are current', async () => {
+    const { reports } = await lateness([...Array(1000).fill('0'), '60', '90+', '45']);
+    expect(reports.slice(-3).map(({ monthsDelinquent }) => monthsDelinquent)).toEqual([2, 3, 1]);
+  });
+
+  test('counts that could be days are noted when they are read as months', async () => {
+    expect((await lateness(['15', '45', '120'])).notes).toMatch(/read as months.*days_delinquent/);
+    expect((await lateness(['0', '1', '3'])).notes).toBe('');
+  });
+
   test.each([
     ['Current.', { status: 'active', monthsDelinquent: 0 }],
     ['60 DPD', { monthsDelinquent: 2 }],
@@ -273,6 +308,28 @@ describe('statuses', () => {
 });
 
 describe('what we do not model', () => {
+  test.each([
+    [{ 'Product Type': 'Conventional', 'Product Description': '5/1 ARM' }],
+    [{ 'Loan Type': 'FHA', Program: '5/1 ARM' }],
+  ])('an adjustable rate is found in the second of %j', async (cells) => {
+    expect((await read(tape([cells]))).summary.notModelled).toMatchObject([
+      { kind: 'adjustable-rate', count: 1 },
+    ]);
+  });
+
+  test('a second home is not a second lien', async () => {
+    expect((await read(column('product', ['Second Home 30yr Fixed', '2nd Mtg']))).events).toMatchObject([
+      { loanId: 'L1' },
+    ]);
+  });
+
+  test.each(['ARM_CD', 'Life Cap', 'IO End Date', 'Balloon Date'])(
+    'an unused %s is pointed out, though the tape has a lien column',
+    async (header) => {
+      expect((await read(tape([{ lien: '1', [header]: '1' }]))).notes).toContain(`"${header}" was not used`);
+    },
+  );
+
   test.each([
     ['Gross Margin', '0', '2.75', 'adjustable-rate'],
     ['Amortization Type', 'Fixed', 'ARM', 'adjustable-rate'],

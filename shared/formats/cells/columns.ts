@@ -5,11 +5,17 @@ import type { Fault } from './fault.js';
 
 interface ValueOfKind {
   text: string;
+  /** What a person calls a pool or a book. */
+  name: string;
+  /** A system's key for a loan or a house. `N/A` is blank, and `7.0` is `7`. */
+  id: string;
   number: number;
   /** Money. It has no third decimal, so `200,000` needs no option to settle it. */
   amount: number;
   /** `6.125`, `6.125%` and, in a column of fractions, `0.06125` all give 6.125. */
   percent: number;
+  /** Per 100, as a decimal or in thirty-seconds. */
+  price: number;
   month: Month;
   /** `YYYY-MM-DD`; the first day where only a month is given. */
   date: string;
@@ -32,6 +38,8 @@ export interface Column {
   fractionsUpTo?: number;
   /** Percents: the unit, when the caller knows it. */
   unit?: RateUnit;
+  /** Percents: small ones are as likely as fractions, so a tie goes to fractions and the choice is noted. */
+  eitherUnit?: boolean;
   /** Dates: they are usually the first of a month, which settles `12/1/19`. */
   firstOfMonth?: boolean;
   /** Dates: the publisher's order, for when nothing in the file settles it. */

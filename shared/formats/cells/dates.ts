@@ -79,7 +79,7 @@ function ofNumbers([first, second, third]: string[], order: DateOrder, firstYear
 
 const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
 const SLASHED_DAY = /^(\d+)\/(\d+)\/(\d+)$/;
-const TIME_OF_DAY = /(?<=\d)[t ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$/;
+const TIME_OF_DAY = /(?<=\d)([t ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?|t\d{6}) ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$/;
 
 /** The day, or the first day of the month or quarter. `order` matters only where the text leaves it open. */
 export function parseDay(cell: string, order: DateOrder, firstYear: number): Day {

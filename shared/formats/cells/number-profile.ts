@@ -3,12 +3,13 @@ import { WoodheadError } from '../../errors.js';
 import type { DecimalMark, RateUnit } from '../options.js';
 import type { CellReader, Column } from './columns.js';
 import { Fault, meansBlank, quoted, tidy } from './fault.js';
-import { markShownBy, numeralOf, percentOfFraction, plainNumber, valueOf } from './numbers.js';
+import { markShownBy, numeralOf, percentOfFraction, plainNumber, thirtySeconds, valueOf } from './numbers.js';
 
 const USUAL_FRACTIONS_UP_TO = 0.25;
 const EXAMPLES: Partial<Record<Column['kind'], string>> = {
   percent: 'a percent such as 6.125',
   amount: 'an amount such as 200000.00',
+  price: 'a price such as 101.5 or 101-16',
 };
 
 const other = (mark: DecimalMark): DecimalMark => (mark === 'point' ? 'comma' : 'point');
@@ -19,11 +20,13 @@ export class NumberProfile {
   /** The first cell such as `1,234`. */
   private doubt: { text: string; line: number; mark: DecimalMark } | null = null;
   private readonly fractionsUpTo: number;
+  private readonly isPerHundred: boolean;
   private hasThirdDecimals = false;
 
   constructor(private readonly column: Column) {
     const open = column.kind === 'percent' && column.unit === undefined;
     this.fractionsUpTo = open ? (column.fractionsUpTo ?? USUAL_FRACTIONS_UP_TO) : 0;
+    this.isPerHundred = column.kind === 'percent' || column.kind === 'price';
   }
 
   see(cell: string, line: number): void {
@@ -34,8 +37,8 @@ export class NumberProfile {
         : numeralOf(tidy(cell));
     if (!numeral) return;
     const shown = markShownBy(numeral);
-    // No percent is in the thousands.
-    if (shown && (shown.certain || this.column.kind === 'percent')) this.marks[shown.mark]++;
+    // No percent or price is in the thousands.
+    if (shown && (shown.certain || this.isPerHundred)) this.marks[shown.mark]++;
     else if (shown) this.doubt ??= { text: cell, line, mark: shown.mark };
     this.hasThirdDecimals ||= /\d{4}[.,]\d{3}|[.,]\d{4}/.test(numeral.digits);
     if (this.fractionsUpTo === 0 || numeral.percent) return;
@@ -63,7 +66,7 @@ export class NumberProfile {
     inFile: DecimalMark | null,
   ): CellReader {
     const mark = this.mark ?? chosen ?? this.settle(placeAt, inFile);
-    const unit = this.column.unit ?? (this.units.fraction > this.units.percent ? 'fraction' : 'percent');
+    const unit = this.column.unit ?? this.commonerUnit();
     const formats = [
       mark === 'comma' && 'decimal commas',
       unit === 'fraction' && 'fractions, multiplied by 100',
@@ -71,7 +74,20 @@ export class NumberProfile {
     return {
       read: this.parser(mark, unit, this.column.kind === 'amount' && !chosen && !this.hasThirdDecimals),
       format: formats.filter(Boolean).join('; '),
+      assumption: this.unitAssumption(unit),
     };
+  }
+
+  private commonerUnit(): RateUnit {
+    const { fraction, percent } = this.units;
+    const isTied = fraction > 0 && fraction === percent;
+    return fraction > percent || (isTied && this.column.eitherUnit) ? 'fraction' : 'percent';
+  }
+
+  private unitAssumption(unit: RateUnit): string | undefined {
+    if (!this.column.eitherUnit || this.units[unit] === 0) return undefined;
+    const quarter = unit === 'fraction' ? '0.25' : '25';
+    return `Values of ${this.column.names[0]} with no % sign were read as ${unit}s, as most of them seem to be: ${quarter} is a quarter.`;
   }
 
   private settle(placeAt: (line: number) => string, inFile: DecimalMark | null): DecimalMark {
@@ -89,7 +105,7 @@ export class NumberProfile {
   /** `inCents`: `200.000` among amounts in dollars and cents is more likely a slip for 200,000 than $200. */
   private parser(mark: DecimalMark, unit: RateUnit, inCents: boolean): CellReader['read'] {
     const { unknown, kind } = this.column;
-    const { fractionsUpTo } = this;
+    const { fractionsUpTo, isPerHundred } = this;
     const inUnit = (value: number, text: string): number | null | Fault => {
       if (unknown?.includes(value)) return null;
       if (inCents && value < 1000 && /[1-9]\d{0,2}[.,]\d{3}(?![\d.,]*[\de])/i.test(text) && value >= 1)
@@ -108,8 +124,10 @@ export class NumberProfile {
       const plain = mark === 'point' ? plainNumber(cell) : NaN;
       if (plain >= 0) return inUnit(plain, cell);
       const text = tidy(cell);
+      const price = kind === 'price' ? thirtySeconds(text) : NaN;
+      if (price >= 0) return price;
       const numeral = numeralOf(text);
-      if (!numeral || (numeral.percent && kind !== 'percent'))
+      if (!numeral || (numeral.percent && !isPerHundred))
         return meansBlank(text) ? null : this.notANumber(text);
       const value = valueOf(numeral, mark);
       if (!Number.isNaN(value))

@@ -63,5 +63,14 @@ export function markShownBy(numeral: Numeral): { mark: DecimalMark; certain: boo
   return { mark: numeral.digits.includes('.') ? 'point' : 'comma', certain: numeral.exponent !== '' };
 }
 
+const THIRTY_SECONDS = /^(\d{1,3})[-:']([012]\d|3[01])(?:([+0-7])| ?([1357])[/⁄]([248]))?$/;
+
+/** `101-16` is 101 and 16/32. A `+` adds half of a thirty-second, a third digit eighths, and `1/4` a quarter. NaN for anything else. */
+export function thirtySeconds(text: string): number {
+  const [, points, ticks, eighths = '0', over, under] = THIRTY_SECONDS.exec(text) ?? [];
+  const part = over ? Number(over) / Number(under) : eighths === '+' ? 0.5 : Number(eighths) / 8;
+  return Number(points) + (Number(ticks) + part) / 32;
+}
+
 /** 0.0725 becomes 7.25 and not 7.249999999999999. */
 export const percentOfFraction = (fraction: number): number => Math.round(fraction * 1e12) / 1e10;

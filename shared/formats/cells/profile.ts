@@ -1,10 +1,9 @@
 // Looks at a table's cells before any is read, so that units and date order are decided by column and never by cell.
-import { stateCodeOf } from '../../mortgage/states.js';
 import type { DecimalMark, ReadOptions } from '../options.js';
 import type { CellReader, Column } from './columns.js';
 import { DateProfile } from './date-profile.js';
-import { detached, Fault, meansBlank, quoted, remembering, tidy } from './fault.js';
 import { NumberProfile } from './number-profile.js';
+import { wordReader } from './words.js';
 
 /** A declared column where one file has it. */
 export interface PlacedColumn {
@@ -14,42 +13,9 @@ export interface PlacedColumn {
   header: string;
 }
 
-function readText(cell: string): string | null {
-  if (cell === '') return null;
-  const text = /^[!-<>-~]+$/.test(cell)
-    ? cell
-    : cell
-        .normalize()
-        .trim()
-        .replace(/^="(.*)"$/, '$1');
-  return text === '' ? null : detached(text);
-}
-
-function readBoolean(cell: string): boolean | null | Fault {
-  const text = tidy(cell);
-  if (/^(y|yes|t|true|1(\.0+)?|x)\.?$/i.test(text)) return true;
-  if (/^(n|no|f|false|0(\.0+)?)\.?$/i.test(text)) return false;
-  return meansBlank(text) ? null : new Fault(`${quoted(text)} is neither yes nor no. Expected Y or N.`);
-}
-
-function readState(cell: string): string | null | Fault {
-  const text = tidy(cell);
-  return (
-    stateCodeOf(text) ??
-    (meansBlank(text)
-      ? null
-      : new Fault(`${quoted(text)} is not a state. Expected a postal code such as OH, or a name.`))
-  );
-}
-
-function wordReader({ kind }: Column): CellReader {
-  if (kind === 'text') return { read: readText, format: '' };
-  return { read: kind === 'state' ? remembering(readState) : remembering(readBoolean), format: '' };
-}
-
 function profileOf(column: Column): DateProfile | NumberProfile | null {
   if (column.kind === 'month' || column.kind === 'date') return new DateProfile(column);
-  return ['number', 'amount', 'percent'].includes(column.kind) ? new NumberProfile(column) : null;
+  return ['number', 'amount', 'percent', 'price'].includes(column.kind) ? new NumberProfile(column) : null;
 }
 
 export class TableProfile {

@@ -1,8 +1,8 @@
 import type { Column, Columns } from '../cells/columns.js';
-import { matchHeader, type Placement } from '../table/header.js';
+import { findHeader, type Head, matchHeader, type Placement } from '../table/header.js';
 
 export const POOL_COLUMN = {
-  kind: 'text',
+  kind: 'name',
   required: true,
   names: ['pool_id', 'pool', 'pool_number', 'pool_name', 'security_id', 'cusip'],
 } as const satisfies Column;
@@ -19,3 +19,9 @@ export const isAnotherTable = ({ header }: Placement): boolean =>
 /** Whether the table has no column but those that were matched. */
 export const hasNoOtherColumn = ({ header, indexes }: Placement): boolean =>
   (header?.cells ?? []).filter((cell) => cell.trim() !== '').length === indexes.size;
+
+/** Whether a table that was not recognised may have been meant as positions or quotes. */
+export function namesPools(head: Head): boolean {
+  const placement = findHeader(head, { poolId: POOL_COLUMN });
+  return placement !== null && !isAnotherTable(placement);
+}

@@ -1,19 +1,19 @@
 // A table of market quotes: one row a pool.
+import { lastDayOf } from '../../mortgage/calendar.js';
 import { partialSettingsSchema } from '../../valuation/settings.js';
 import type { Columns } from '../cells/columns.js';
-import { detached, Fault } from '../cells/fault.js';
+import { Fault } from '../cells/fault.js';
 import type { DeskFile } from '../input-file.js';
 import type { ReadOptions } from '../options.js';
-import { findHeader, type Head, sampleOf } from '../table/header.js';
+import { findHeader, type Head } from '../table/header.js';
 import { Table } from '../table/table.js';
 import { hasNoOtherColumn, isAnotherTable, POOL_COLUMN } from './columns.js';
-import { priceKindOf, priceOf } from './prices.js';
 
 const MAX_POOL_ID_LENGTH = 200;
 
 const COLUMNS = {
   poolId: POOL_COLUMN,
-  price: { kind: 'number', names: ['quote', 'market_quote', 'market_price', 'mid', 'mid_price', 'price'] },
+  price: { kind: 'price', names: ['quote', 'market_quote', 'market_price', 'mid', 'mid_price', 'price'] },
   date: { kind: 'date', names: ['date', 'quote_date', 'price_date', 'as_of'] },
 } as const satisfies Columns;
 
@@ -29,22 +29,21 @@ export async function openQuotes(head: Head, options: ReadOptions): Promise<Desk
   )
     return null;
 
-  const columns = {
-    ...COLUMNS,
-    price: { ...COLUMNS.price, kind: priceKindOf(sampleOf(head, placement, 'price')) },
-  };
-  const table = await Table.open(head, { columns, placement }, options);
+  const table = await Table.open(head, { columns: COLUMNS, placement }, options);
+  const lastDay = options.quotesThrough === undefined ? null : lastDayOf(options.quotesThrough);
   const newestDates = new Map<string, string>();
   const rows = () =>
-    table.read((values) => {
-      const [poolId, price] = [detached(values.poolId), priceOf(values.price, 'price')];
-      if (price instanceof Fault) return price;
-      if (price === null || (values.date ?? '') < (newestDates.get(poolId) ?? '')) return {};
+    table.read(({ poolId, price, date }) => {
+      if (date !== null && lastDay !== null && date > lastDay) {
+        table.notes.add(`Quotes dated after ${lastDay} were left out.`);
+        return {};
+      }
+      if (price === null || (date ?? '') < (newestDates.get(poolId) ?? '')) return {};
       if (poolId.length > MAX_POOL_ID_LENGTH)
         return new Fault(`Expected up to ${MAX_POOL_ID_LENGTH} characters.`, 'poolId');
       if (!partialSettingsSchema.safeParse({ quote: price }).success)
         return new Fault(`${price} is out of range. Expected a clean price per 100, such as 101.5.`, 'price');
-      newestDates.set(poolId, values.date ?? '');
+      newestDates.set(poolId, date ?? '');
       return { quotes: [{ poolId, price }] };
     });
   return { holds: 'desk', kind: 'quotes', table, rows };

@@ -12,11 +12,11 @@ const SCORE = { kind: 'number', unknown: [0, 9999] } as const;
 /** Each under our name, the short names of the agencies' import scripts, and the names in their glossaries. */
 export const AGENCY_COLUMNS = {
   loanId: {
-    kind: 'text',
+    kind: 'id',
     required: true,
     names: named('loan_id|id_loan|loan identifier|loan sequence number|loan seq no'),
   },
-  poolId: { kind: 'text', names: named('pool_id|reference pool id') },
+  poolId: { kind: 'id', names: named('pool_id|reference pool id') },
   channel: { kind: 'text', names: named('channel|origination channel|orig_chn') },
   noteRate: { ...PERCENT, names: named('note_rate|orig_int_rt|orig_rt|orig_rate|original interest rate') },
   originalBalance: { kind: 'amount', names: named('original_balance|orig_amt') },

@@ -13,7 +13,6 @@ import {
   type AgencyValues,
   unmodelledKindOf,
 } from './agency-rows.js';
-import { loanIdOf } from './loan-id.js';
 
 export interface AgencyMatch extends TableLayout<typeof AGENCY_COLUMNS> {
   layout: AgencyLayout;
@@ -89,8 +88,7 @@ export function matchAgency(head: Head, withTerms: boolean): AgencyMatch | null 
 }
 
 function loanRowOf(values: AgencyValues, { pair }: AgencyLayout, fileName: string): LoanRow | Fault {
-  const loanId = loanIdOf(values.loanId);
-  if (loanId instanceof Fault) return loanId;
+  const { loanId } = values;
   const report = pair?.role === 'origination' ? null : agencyReport(values);
   if (report instanceof Fault) return report;
   const terms = pair?.role === 'performance' ? null : agencyTerms(values, fileName);

@@ -4,7 +4,7 @@ import type { UnmodelledKind } from '../summary.js';
 import type { TapeValues } from './tape-columns.js';
 
 const PRODUCT_WORDS: [UnmodelledKind, RegExp][] = [
-  ['second-lien', /\b(second|2nd|junior|subordinate|heloc|ces)\b/],
+  ['second-lien', /\b((second|2nd)(?![ -]home)|junior|subordinate|heloc|ces)\b/],
   ['balloon', /balloon|\b(30|40) ?(\/|due in) ?(15|30)\b/],
   [
     'adjustable-rate',
@@ -40,16 +40,26 @@ const kindOfLien = remembering((cell): UnmodelledKind | null | Fault => {
   return new Fault(`${quoted(text)} is not a lien position. Expected 1 or 2.`, 'lien');
 });
 
+const NAME_KEYS = ['product', 'secondProduct', 'loanType', 'secondLoanType'] as const;
+
+function kindInNames(values: TapeValues): UnmodelledKind | null {
+  for (const key of NAME_KEYS) {
+    const name = values[key];
+    const kind = name === null ? null : kindInWords(name);
+    if (kind) return kind;
+  }
+  return null;
+}
+
 /** The first reason why the loan is not modelled; null if it is. */
 export function unmodelledKindOf(values: TapeValues): UnmodelledKind | null | Fault {
-  const { lien, rateType, product, loanType, nextReset, amortizationTerm, term } = values;
+  const { lien, rateType, nextReset, amortizationTerm, term } = values;
   const hasReset = nextReset !== null && /[1-9]/.test(nextReset) && !/1900|1899|9999/.test(nextReset);
   return (
     (lien === null ? null : kindOfLien(lien)) ??
     (values.adjustable || values.margin || hasReset ? 'adjustable-rate' : null) ??
     (rateType === null ? null : kindOfRateType(rateType)) ??
-    (product === null ? null : kindInWords(product)) ??
-    (loanType === null ? null : kindInWords(loanType)) ??
+    kindInNames(values) ??
     (values.interestOnly || values.interestOnlyTerm ? 'interest-only' : null) ??
     (values.balloon || (amortizationTerm !== null && term !== null && amortizationTerm > term + 12)
       ? 'balloon'

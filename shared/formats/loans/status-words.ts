@@ -96,6 +96,12 @@ export function statusReader(
   });
 }
 
+/** A delinquency that does not say its unit, such as `3` or `90+`; null for anything else. */
+export function bareCount(cell: string): number | null {
+  const digits = /^(\d+)(?:[.,]0+|\+)?$/.exec(tidy(cell))?.[1];
+  return digits === undefined ? null : Number(digits);
+}
+
 /** Reads a column of delinquency, whose numbers count `unit` and whose words are statuses. */
 export function delinquencyReader(
   unit: 'months' | 'days',
@@ -103,8 +109,8 @@ export function delinquencyReader(
 ): ReturnType<typeof statusReader> {
   const readWord = statusReader('delinquency', mapping);
   return remembering((cell) => {
-    const count = /^(\d+)(?:[.,]0+|\+)?$/.exec(tidy(cell))?.[1];
-    if (count === undefined) return readWord(cell);
-    return meaning({ monthsDelinquent: unit === 'days' ? Math.floor(Number(count) / 30) : Number(count) });
+    const count = bareCount(cell);
+    if (count === null) return readWord(cell);
+    return meaning({ monthsDelinquent: unit === 'days' ? Math.floor(count / 30) : count });
   });
 }

@@ -3,14 +3,20 @@ import { type Column, named, type Values } from '../cells/columns.js';
 
 const SCORE = { kind: 'number', unknown: [0, 999, 9999, -1] } as const;
 
+const PRODUCT = {
+  kind: 'text',
+  names: named('product|product type|product name|product description|loan product|product code'),
+} as const;
+const LOAN_TYPE = { kind: 'text', names: named('loan_type|mortgage type|loan program|program') } as const;
+
 export const TAPE_COLUMNS = {
   loanId: {
-    kind: 'text',
+    kind: 'id',
     names: named(
       'loan_id|loan number|id_loan|loan sequence number|account number|acct number|account id|servicer loan number|servicer loan id|seller loan number|seller loan id|investor loan number|mortgage id|asset number|loan|account|id',
     ),
   },
-  poolId: { kind: 'text', names: named('pool_id|pool|pool number|pool name|reference pool id') },
+  poolId: { kind: 'name', names: named('pool_id|pool|pool number|pool name|reference pool id') },
   noteRate: {
     kind: 'percent',
     outrankedBy: named(
@@ -165,11 +171,11 @@ export const TAPE_COLUMNS = {
       'rate_type|amortization type|interest rate type|interest type|fixed or arm|fixed arm|amrtzn_type',
     ),
   },
-  product: {
-    kind: 'text',
-    names: named('product|product type|product name|product description|loan product|product code'),
-  },
-  loanType: { kind: 'text', names: named('loan_type|mortgage type|loan program|program') },
+  // A tape may have two of each, with "Conventional" in one and "5/1 ARM" in the other.
+  product: PRODUCT,
+  secondProduct: PRODUCT,
+  loanType: LOAN_TYPE,
+  secondLoanType: LOAN_TYPE,
   adjustable: { kind: 'boolean', names: named('adjustable_rate|arm|is arm|adjustable') },
   margin: {
     kind: 'percent',
@@ -227,7 +233,9 @@ export const DATED_KEYS: readonly TapeKey[] = [
 export const PRODUCT_KEYS: readonly TapeKey[] = [
   'rateType',
   'product',
+  'secondProduct',
   'loanType',
+  'secondLoanType',
   'adjustable',
   'margin',
   'nextReset',

@@ -3,7 +3,7 @@ import { formatMonth } from '../../mortgage/calendar.js';
 import { quoted } from '../cells/fault.js';
 import type { Mapping } from '../options.js';
 import { squashed } from '../table/header.js';
-import { PRODUCT_KEYS, TAPE_COLUMNS, type TapeKey } from './tape-columns.js';
+import { TAPE_COLUMNS, type TapeKey } from './tape-columns.js';
 import type { TapeRules } from './tape-rows.js';
 
 /** A header that we did not understand, but that may hold something whose absence changes a price. */
@@ -16,7 +16,12 @@ const HINTS: [keys: readonly TapeKey[], hint: RegExp][] = [
   ],
   [['poolId'], /pool|deal/i],
   [['lien'], /(?<!c)lien/i],
-  [PRODUCT_KEYS, /(?<![a-z])(arm|io)(?![a-z])|margin|reset|balloon|int(erest)?.?only/i],
+  [
+    ['rateType', 'adjustable', 'margin', 'nextReset'],
+    /(?<![a-z])arm(?![a-z])|margin|reset|(life|lifetime|periodic|rate).?cap(?![a-z])|index.?(type|name|code)/i,
+  ],
+  [['interestOnly', 'interestOnlyTerm'], /(?<![a-z])io(?![a-z])|int(erest)?.?only/i],
+  [['balloon', 'amortizationTerm'], /balloon/i],
 ];
 
 function unusedHeaderNotes(

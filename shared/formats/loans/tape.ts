@@ -1,12 +1,13 @@
 // Our own tape, or a servicer's: one row a loan, or one a loan and period.
 import { WoodheadError } from '../../errors.js';
-import { Fault, meansBlank, quoted } from '../cells/fault.js';
+import { Fault, meansBlank, quoted, tidy } from '../cells/fault.js';
 import type { LoanFile, LoanRow } from '../input-file.js';
 import type { ReadOptions } from '../options.js';
 import { placeOf, type RawRow } from '../table/grid.js';
 import { findHeader, type Head, missingColumns, type Placement, sampleOf } from '../table/header.js';
 import { Table } from '../table/table.js';
-import { loanIdOf } from './loan-id.js';
+import { delinquencyUnitOf } from './delinquency-unit.js';
+import { hasSeveralRowsALoan } from './histories.js';
 import { isOneOutcomeALoan } from './outcomes.js';
 import { unmodelledKindOf } from './products.js';
 import { delinquencyReader, statusReader } from './status-words.js';
@@ -61,16 +62,22 @@ function tapeMonthOf(head: Head, { placement }: TapeMatch, options: ReadOptions)
   );
 }
 
-function rulesOf(head: Head, match: TapeMatch, options: ReadOptions): TapeRules {
+async function rulesOf(
+  head: Head,
+  match: TapeMatch,
+  table: Table<typeof TAPE_COLUMNS>,
+  options: ReadOptions,
+): Promise<TapeRules> {
   const { placement } = match;
-  const saysMonths = (key: TapeKey) =>
-    /month|mos|mths|payments/i.test(placement.header.cells[placement.indexes.get(key) ?? -1] ?? '');
-  const numbersIn = (key: TapeKey) =>
-    sampleOf(head, placement, key)
-      .map((cell) => parseFloat(cell))
-      .filter((value) => value > 0);
-  const [terms, late] = [numbersIn('term'), numbersIn('delinquency')];
-  const lateInDays = !saysMonths('delinquency') && late.length > 0 && late.every((count) => count % 30 === 0);
+  const headerOf = (key: TapeKey) => tidy(placement.header.cells[placement.indexes.get(key) ?? -1] ?? '');
+  const saysMonths = (key: TapeKey) => /month|mos|mths|payments/i.test(headerOf(key));
+  const terms = sampleOf(head, placement, 'term')
+    .map((cell) => parseFloat(cell))
+    .filter((value) => value > 0);
+  const lateUnit =
+    placement.indexes.has('delinquency') && !saysMonths('delinquency')
+      ? await delinquencyUnitOf(table, headerOf('delinquency'))
+      : 'months';
   return {
     has: new Set(placement.indexes.keys()),
     fileName: head.grid.name,
@@ -78,7 +85,7 @@ function rulesOf(head: Head, match: TapeMatch, options: ReadOptions): TapeRules 
     termIsInYears: !saysMonths('term') && terms.length > 0 && terms.every((term) => term <= 40),
     observedFromOrigination: options.observedFrom === 'origination',
     readStatus: statusReader('status', options.mapping),
-    readDelinquency: delinquencyReader(lateInDays ? 'days' : 'months', options.mapping),
+    readDelinquency: delinquencyReader(lateUnit, options.mapping),
     readWorkout: statusReader('workout', options.mapping),
   };
 }
@@ -105,7 +112,7 @@ class TapeRows {
     if (stated instanceof Fault && !isBareExit) return stated;
     if (!terms && !report)
       return new Fault('The row has neither terms nor a report. Fill it in, or remove it.');
-    const loanId = this.idOf(values.loanId, terms !== null);
+    const loanId = values.loanId ?? this.standInId(terms !== null);
     if (loanId instanceof Fault) return loanId;
     const unmodelled = unmodelledKindOf(values);
     if (unmodelled instanceof Fault) return unmodelled;
@@ -116,8 +123,7 @@ class TapeRows {
     return { loanId, terms, report, unmodelled };
   }
 
-  private idOf(cell: string | null, hasTerms: boolean): string | Fault {
-    if (cell !== null && (cell.length > 8 || !meansBlank(cell))) return loanIdOf(cell);
+  private standInId(hasTerms: boolean): string | Fault {
     if (this.needsIds || !hasTerms)
       return new Fault('The row has no loan id to say which loan it reports on. Fill it in.', 'loanId');
     this.notes.add(
@@ -127,35 +133,16 @@ class TapeRows {
   }
 }
 
-/** Without ids, a history would count each loan once a month. Its sign is the same terms in different months. */
-function hasSeveralRowsALoan(head: Head, { placement }: TapeMatch): boolean {
-  const ids = sampleOf(head, placement, 'loanId').filter((id) => !meansBlank(id));
-  if (ids.length > 0) return new Set(ids).size < ids.length;
-  const cellsOf = (row: RawRow, keys: TapeKey[]) =>
-    keys.map((key) => row.cells[placement.indexes.get(key) ?? -1]).join();
-  const loan: TapeKey[] = [
-    'noteRate',
-    'originalBalance',
-    'firstPayment',
-    'origination',
-    'ltv',
-    'state',
-    'creditScore',
-  ];
-  const distinct = (keys: TapeKey[]) => new Set(head.rows.map((row) => cellsOf(row, keys))).size;
-  return distinct([...loan, 'reportMonth']) > 1.1 * distinct(loan);
-}
-
 export async function openTape(head: Head, match: TapeMatch, options: ReadOptions): Promise<LoanFile> {
   const { placement, reportsOnly } = match;
-  const needsIds = hasSeveralRowsALoan(head, match);
-  if (needsIds && !placement.indexes.has('loanId'))
-    throw missingColumns(head.grid, placement.header, ['loan_id']);
   const unit = options.rateUnit;
   const { noteRate, currentRate } = TAPE_COLUMNS;
   const columns = { ...TAPE_COLUMNS, noteRate: { ...noteRate, unit }, currentRate: { ...currentRate, unit } };
   const table = await Table.open<typeof TAPE_COLUMNS>(head, { columns, placement }, options);
-  const rules = rulesOf(head, match, options);
+  const needsIds = await hasSeveralRowsALoan(head, placement, table);
+  if (needsIds && !placement.indexes.has('loanId'))
+    throw missingColumns(head.grid, placement.header, ['loan_id']);
+  const rules = await rulesOf(head, match, table, options);
   if (options.observedFrom === undefined && !reportsOnly)
     rules.observedFromOrigination = await isOneOutcomeALoan(table, rules);
   const header = { headers: placement.header.cells, unused: table.unusedHeaders() };

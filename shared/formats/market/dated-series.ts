@@ -93,6 +93,17 @@ function columnOf({ series, region, tenorMonths }: SeriesName, unit: RateUnit): 
 const isMonthly = (series: MarketSeries): boolean =>
   series === 'unemployment' || series === 'housePrice' || series === 'divorce';
 
+/** A monthly index gives each quarter its last month, whichever way the file is sorted. */
+function latestInQuarter(): (region: string, day: string) => boolean {
+  const latestDays = new Map<string, string>();
+  return (region, day) => {
+    const key = `${region} ${endOfQuarter(day)}`;
+    if (day < (latestDays.get(key) ?? '')) return false;
+    latestDays.set(key, day);
+    return true;
+  };
+}
+
 async function openWide(
   head: Head,
   placement: Placement,
@@ -114,22 +125,18 @@ async function openWide(
     ...Object.fromEntries(series.map((name) => [name.key, columnOf(name, unit)])),
   };
   const table = await Table.open(head, { columns, placement }, options);
+  const isQuartersLatest = latestInQuarter();
   const convert = (values: Values<Columns>) => {
     const rowRegion = values.region === null ? NATIONAL : regionOf(values.region as string);
     if (typeof rowRegion !== 'string') return rowRegion ?? [];
     const observations: MarketObservation[] = [];
     for (const { key, series: kind, region, tenorMonths } of series) {
       const [value, day] = [values[key] as number | null, values.date as string];
-      if (value !== null)
-        observations.push(
-          observationOf(
-            kind,
-            region ?? rowRegion,
-            tenorMonths,
-            kind === 'housePrice' ? endOfQuarter(day) : day,
-            value,
-          ),
-        );
+      const place = region ?? rowRegion;
+      if (value === null || (kind === 'housePrice' && !isQuartersLatest(place, day))) continue;
+      observations.push(
+        observationOf(kind, place, tenorMonths, kind === 'housePrice' ? endOfQuarter(day) : day, value),
+      );
     }
     return observations;
   };

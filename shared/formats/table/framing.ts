@@ -11,6 +11,8 @@ const UNIT =
   /^[([]?([-=: ]+|%.*|\$|usd|percent|dollars|months?|date|text|units?|[ymd]{2,4}([-/]?[ymd]{2,4})+)[)\]]?$/i;
 const SCALE = /000|thousand|million|\bbps?\b|basis|years|^\W*(k|mm?)\W*$/i;
 
+export const namesTotal = (cell: string): boolean => TOTAL.test(cell.trim());
+
 const filled = (cells: readonly string[]): string[] => cells.map((cell) => cell.trim()).filter(Boolean);
 
 function commonest(counts: readonly number[], preferred: number): number {
@@ -52,7 +54,7 @@ export class Framing {
       return false;
     if (start === this.headerStart)
       return filled(cells).join() === filled(this.placement.header?.cells ?? []).join();
-    return TOTAL.test(start.trim());
+    return namesTotal(start);
   }
 
   /** Whether a row that could not be read is a remark, such as a source line, if nothing but remarks follows it. */
