@@ -1,6 +1,6 @@
 // What `woodhead inspect` finds, and how it reads on a terminal.
 import type { FileSummary, InputSummary } from '../../shared/formats/summary.js';
-import type { MarketHistory } from '../../shared/market/history.js';
+import { describeHeld, type HeldObservation, type MarketHistory } from '../../shared/market/history.js';
 import { MARKET_SERIES, type MarketSeries, NATIONAL } from '../../shared/market/observation.js';
 import { formatMonth, LAST_YEAR, type Month, monthOf } from '../../shared/mortgage/calendar.js';
 import { historyOf } from '../../shared/mortgage/history.js';
@@ -36,6 +36,8 @@ export interface Inspection {
     stratification: Stratification;
   } | null;
   market: SeriesCoverage[];
+  /** Market values that were read, and that look too much like typing errors to be used. */
+  heldBack: HeldObservation[];
 }
 
 function coverageOf(market: MarketHistory): SeriesCoverage[] {
@@ -75,7 +77,12 @@ function loansOf(book: Book, asOf: Month | undefined): Inspection['loans'] {
 }
 
 export function inspect(book: Book, asOf: Month | undefined): Inspection {
-  return { input: book.summary, loans: loansOf(book, asOf), market: coverageOf(book.market) };
+  return {
+    input: book.summary,
+    loans: loansOf(book, asOf),
+    market: coverageOf(book.market),
+    heldBack: book.market.heldBack(),
+  };
 }
 
 const lines = (texts: readonly string[]): string => texts.map((text) => `${plainText(text)}\n`).join('');
@@ -204,11 +211,23 @@ function describeMarket(market: readonly SeriesCoverage[]): string {
   );
 }
 
-export function describeInspection({ input, loans, market }: Inspection): string {
+function heldBackLines(held: readonly HeldObservation[]): string[] {
+  const rest = held.length - REJECTIONS_SHOWN;
+  return [
+    ...held.slice(0, REJECTIONS_SHOWN).map(describeHeld),
+    ...(rest > 0 ? [`and ${whole(rest)} more; --json has them all`] : []),
+  ];
+}
+
+export function describeInspection({ input, loans, market, heldBack }: Inspection): string {
   return [
     ...describeFiles(input),
     ...(market.length > 0 ? [describeMarket(market)] : []),
     ...(loans ? describeLoans(loans) : []),
-    lines([`In all, ${describeCounts(input)}.`, ...leftOutLines(input, REJECTIONS_SHOWN)]),
+    lines([
+      `In all, ${describeCounts(input)}.`,
+      ...leftOutLines(input, REJECTIONS_SHOWN),
+      ...heldBackLines(heldBack),
+    ]),
   ].join('\n');
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { WoodheadError } from '../errors.js';
-import { readJsonFile } from './model-file.js';
+import { readJsonFile } from './json-file.js';
 import type { Mapping } from './options.js';
 
 export const MAPPING = z.strictObject({

@@ -1,21 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { type ErrorCode, messageOf, WoodheadError } from '../errors.js';
+import { existsSync } from 'node:fs';
+import { WoodheadError } from '../errors.js';
 import { PANEL_MODEL_FORMAT } from '../estimation/panel-format.js';
 import { type HazardModel, parseModel } from '../hazard/model.js';
 import { PRESETS } from '../hazard/presets.js';
 import { type Challenger, parseChallenger } from '../valuation/threshold/model.js';
-
-export function readJsonFile(path: string, code: ErrorCode): unknown {
-  try {
-    const bytes = readFileSync(path);
-    // Windows editors and shells add a byte-order mark, which the decoder drops, or save as UTF-16.
-    return JSON.parse(
-      new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes),
-    );
-  } catch (error) {
-    throw new WoodheadError(code, `${path} cannot be read as JSON: ${messageOf(error)}.`, { cause: error });
-  }
-}
+import { readJsonFile } from './json-file.js';
 
 function load<Model>(
   nameOrPath: string,

@@ -42,9 +42,13 @@ export class SetAsideFile {
     try {
       return action();
     } catch (error) {
-      throw new WoodheadError('usage', `${this.path} cannot be written: ${messageOf(error)}.`, {
-        cause: error,
-      });
+      throw new WoodheadError(
+        'usage',
+        `${this.path} cannot be written: ${messageOf(error)}. Give --set-aside another file.`,
+        {
+          cause: error,
+        },
+      );
     }
   }
 }

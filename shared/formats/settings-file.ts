@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { WoodheadError } from '../errors.js';
 import { parseSettings, type PoolSettings } from '../valuation/settings.js';
-import { readJsonFile } from './model-file.js';
+import { readJsonFile } from './json-file.js';
 
 const fileSchema = z.strictObject({
   formatVersion: z.literal(1).optional(),

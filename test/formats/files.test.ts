@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readInputs } from '../../shared/formats/inputs.js';
 import {
   column,
@@ -276,5 +276,12 @@ describe('what cannot be used', () => {
     await expect(readPaths([join(folderOf({}), 'absent.csv')])).rejects.toThrow(/absent\.csv does not exist/);
     await expect(readFolder({})).rejects.toThrow(/folder is empty/);
     await expect(readFolder({ a: 'x', b: 'y' })).rejects.toThrow(/holds no loan or market data/);
+  });
+
+  test('a temporary folder that cannot be used is not blamed on the file', async () => {
+    const path = fileOf(zip({ 'tape.xlsx': workbook({ Loans: TABLE }) }));
+    vi.stubEnv('TMPDIR', join(path, 'absent'));
+    onTestFinished(() => void vi.unstubAllEnvs());
+    await expect(readPaths([path])).rejects.toThrow(/cannot be copied to the temporary folder.*TMPDIR/);
   });
 });

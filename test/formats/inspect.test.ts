@@ -75,6 +75,27 @@ test("inspect shows a person how each column was read, with a file's text kept a
   expect(stdout).toContain('line 6, note_rate: "\\u001b[31msix" is not a number');
 });
 
+test('inspect reads every --market, and names the values that would be held back', async () => {
+  const slip = fileOf('DATE,MORTGAGE30US\n2020-03-12,0.336\n', 'week.csv');
+  const { stdout } = await woodhead([
+    'inspect',
+    fileOf(BOOK),
+    '--market',
+    folderOf(MARKET),
+    '--market',
+    slip,
+  ]);
+  expect(stdout).toContain('0.336 of 2020-03-12 is held back as a likely typing error: it was 3.3');
+});
+
+test('a mapping that is missing, or is a folder, is said to be so', async () => {
+  const folder = folderOf({});
+  await expect(loadBook([], { mapping: join(folder, 'map.json') })).rejects.toThrow(
+    /map\.json does not exist/,
+  );
+  await expect(loadBook([], { mapping: folder })).rejects.toThrow(/is a folder/);
+});
+
 test('a mapping file is applied, and a wrong one is a usage error', async () => {
   const odd = fileOf(tape([{ note_rate: undefined, CPN: '5' }]));
   const mapped = (mapping) =>

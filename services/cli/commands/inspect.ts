@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { monthArgument } from '../arguments.js';
+import { monthArgument, repeated } from '../arguments.js';
 import { addInputOptions, type InputFlags, loadBook } from '../inputs.js';
 import { print, printJson } from '../output.js';
 
@@ -7,8 +7,8 @@ export function register(program: Command): void {
   const command = program
     .command('inspect')
     .description('show how files are understood, what they hold, and what would be set aside')
-    .argument('<input...>', 'loan or market files, or folders of them')
-    .option('--market <dir>', 'market files to read as well')
+    .argument('<input...>', 'loan, market, position or quote files, or folders of them')
+    .option('--market <dir>', 'market files to read as well; may be repeated', repeated)
     .option(
       '--as-of <YYYY-MM>',
       'stratify at the end of this month (default: the latest reported)',

@@ -44,7 +44,7 @@ async function confirm(
       'Name the value by its series and date, as `woodhead market held` shows them, or give --all.',
     );
   const { withPipeline } = await import('../pipeline/connection.js');
-  const wanted = { series, date, region: flags.region, tenorMonths: flags.tenor };
+  const wanted = { series, date, region: flags.region?.toUpperCase(), tenorMonths: flags.tenor };
   const result = await withPipeline(flags, ({ control }) => control.confirmHeld(wanted));
   if (flags.json) printJson(result);
   else

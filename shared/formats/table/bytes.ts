@@ -7,7 +7,7 @@ import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import zlib from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
-import { WoodheadError } from '../../errors.js';
+import { messageOf, WoodheadError } from '../../errors.js';
 import { LIMITS, overLimit, unreadable } from './grid.js';
 
 const CHUNK_BYTES = 1 << 16;
@@ -89,10 +89,20 @@ export class Workspace {
   /** A path to the bytes, for formats that are read from their end. Packed or piped bytes are copied to disk. */
   async pathTo(bytes: Bytes): Promise<string> {
     if (bytes.path !== null) return bytes.path;
-    this.folder ??= await mkdtemp(join(tmpdir(), 'woodhead-input-'));
-    const path = join(this.folder, String(this.copies++));
-    await pipeline(bytes.chunks(), createWriteStream(path));
-    return path;
+    try {
+      this.folder ??= await mkdtemp(join(tmpdir(), 'woodhead-input-'));
+      const path = join(this.folder, String(this.copies++));
+      await pipeline(bytes.chunks(), createWriteStream(path));
+      return path;
+    } catch (error) {
+      // A failure to read the bytes has been explained already.
+      if (error instanceof WoodheadError) throw error;
+      throw new WoodheadError(
+        'input',
+        `${bytes.label} cannot be copied to the temporary folder: ${messageOf(error)}. Set TMPDIR to a folder with room, or give it as a plain file.`,
+        { cause: error },
+      );
+    }
   }
 
   /** The files in a zip archive, by their path in it. No member's name is ever used on disk. */

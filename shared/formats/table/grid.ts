@@ -1,5 +1,6 @@
 // What every file format is reduced to: rows of text cells, with no meaning yet.
 import { messageOf, WoodheadError } from '../../errors.js';
+import { systemCauseOf } from '../system-errors.js';
 
 /** Each is far above what real files need, and stops a damaged or hostile one before it fills memory or disk. */
 export const LIMITS = {
@@ -68,17 +69,11 @@ export function overLimit(place: string, what: string, limit: number): WoodheadE
   );
 }
 
-const SYSTEM_CAUSES: Record<string, string> = {
-  ENOENT: 'does not exist. Check the path',
-  ENOTDIR: 'does not exist. Check the path',
-  EACCES: 'may not be read by this user. Check its permissions',
-};
-
 /** Any failure of the disk or of a decoder, as the user's error that it is. */
 export function unreadable(label: string, error: unknown): WoodheadError {
   if (error instanceof WoodheadError) return error;
   const cause =
-    SYSTEM_CAUSES[(error as NodeJS.ErrnoException | null)?.code ?? ''] ??
+    systemCauseOf(error) ??
     `cannot be read (${messageOf(error).slice(0, 200)}). It may be damaged or cut short: copy or export it again`;
   return new WoodheadError('input', `${label} ${cause}.`, { cause: error });
 }
