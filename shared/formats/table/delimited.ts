@@ -76,6 +76,10 @@ class RowSplitter {
     let at = 0;
     while (at < lines.length) {
       const text = lines[at];
+      if (text === '') {
+        at++;
+        continue;
+      }
       const line = this.linesDone + at + 1;
       if (text.length > LIMITS.lineCharacters) throw this.tooLong(line);
       const quoted = text.includes('"') ? this.quotedRow(lines, at, isLast) : undefined;
