@@ -1,26 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { EXIT_CODES, WoodheadError } from '../../shared/errors.js';
 import { plainText } from './output.js';
-
-/** Each file in commands/ adds its commands, and imports anything slow to load only when one of them runs. */
-interface CommandModule {
-  register(program: Command): void;
-}
-
-async function buildProgram(): Promise<Command> {
-  const { version, description } = JSON.parse(
-    readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
-  );
-  const program = new Command('woodhead').description(description).version(version).exitOverride();
-  program.showHelpAfterError('Add --help for usage.').configureHelp({ sortSubcommands: true });
-  const folder = new URL('commands/', import.meta.url);
-  for (const file of readdirSync(folder).filter((name) => name.endsWith('.js'))) {
-    const command: CommandModule = await import(new URL(file, folder).href);
-    command.register(program);
-  }
-  return program;
-}
+import { buildProgram } from './program.js';
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;

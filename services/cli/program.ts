@@ -1,0 +1,22 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { Command } from 'commander';
+
+/** Each file in commands/ adds its commands, and imports anything slow to load only when one of them runs. */
+interface CommandModule {
+  register(program: Command): void;
+}
+
+/** Every command, with its flags. A mistake in parsing them throws, and does not end the process. */
+export async function buildProgram(): Promise<Command> {
+  const { version, description } = JSON.parse(
+    readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
+  );
+  const program = new Command('woodhead').description(description).version(version).exitOverride();
+  program.showHelpAfterError('Add --help for usage.').configureHelp({ sortSubcommands: true });
+  const folder = new URL('commands/', import.meta.url);
+  for (const file of readdirSync(folder).filter((name) => name.endsWith('.js'))) {
+    const command: CommandModule = await import(new URL(file, folder).href);
+    command.register(program);
+  }
+  return program;
+}
