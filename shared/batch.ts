@@ -10,19 +10,17 @@ import { compareOn, type PoolComparison, referenceOf } from './valuation/compari
 import { PricingDesk } from './valuation/desk.js';
 import type { KernelRunner } from './valuation/kernel/jobs.js';
 import { DEFAULT_PRICING, type PricingOptions, Simulators } from './valuation/options.js';
+import { defaultSettingsOf, ownSettingsOf, poolsOf, type SettingsRequest } from './valuation/pool-groups.js';
 import { PricingMarket } from './valuation/pricing-market.js';
 import type { ChallengerPrice, PoolValuation, RiskMeasures } from './valuation/results.js';
-import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from './valuation/settings.js';
+import type { PoolSettings } from './valuation/settings.js';
 import type { Challenger } from './valuation/threshold/model.js';
 import { KernelPool } from './workers/kernel-pool.js';
 
-export interface PricingRequest {
+export interface PricingRequest extends SettingsRequest {
   /** `ecml` unless given. Track the loans under the same model: actual against expected comes from their states. */
   model?: HazardModel;
   options?: Partial<PricingOptions>;
-  settings?: Partial<PoolSettings>;
-  /** By pool id, on top of `settings`. */
-  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
   /** A scenario: moves today's yields and mortgage rates, and holds each pool's spread. */
   rateShiftBp?: number;
   /** Threads to share between calls. Without it each call starts and ends its own. */
@@ -56,8 +54,8 @@ interface Resolved {
   runner: KernelRunner;
   model: HazardModel;
   market: PricingMarket;
-  defaults: PoolSettings;
-  own: Map<string, Partial<PoolSettings>>;
+  settings: PoolSettings;
+  poolSettings: Map<string, Partial<PoolSettings>>;
 }
 
 async function withRequest<T>(
@@ -65,10 +63,10 @@ async function withRequest<T>(
   request: PricingRequest,
   work: (resolved: Resolved) => Promise<T>,
 ): Promise<T> {
-  const { model = DEFAULT_MODEL, rateShiftBp = 0, poolSettings = [] } = request;
-  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(request.settings ?? {}, 'settings') };
-  const own = new Map(
-    [...poolSettings].map(([poolId, settings]) => [poolId, parseSettings(settings, `settings of ${poolId}`)]),
+  const { model = DEFAULT_MODEL, rateShiftBp = 0 } = request;
+  const settings = defaultSettingsOf(request);
+  const poolSettings = new Map(
+    [...(request.poolSettings ?? [])].map(([poolId]) => [poolId, ownSettingsOf(request, poolId)]),
   );
   const threads = request.runner ? null : new KernelPool();
   const runner = request.runner ?? (threads as KernelPool);
@@ -76,26 +74,13 @@ async function withRequest<T>(
     let market = new PricingMarket(runner, new Simulators({ ...DEFAULT_PRICING, ...request.options }), view);
     if (rateShiftBp !== 0) {
       const parBp = await market.parSpreadBp(model, 'urgent');
-      for (const settings of [defaults, ...own.values()]) if (settings.oasBp === null) settings.oasBp = parBp;
+      for (const each of [settings, ...poolSettings.values()]) if (each.oasBp === null) each.oasBp = parBp;
       market = new PricingMarket(runner, market.simulators, view.withRatesShifted(rateShiftBp));
     }
-    return await work({ runner, model, market, defaults, own });
+    return await work({ runner, model, market, settings, poolSettings });
   } finally {
     await threads?.close();
   }
-}
-
-/** In order of pool id. */
-function poolsOf(loans: Iterable<LoanState>, { defaults, own }: Resolved) {
-  const pools = new Map<string, LoanState[]>();
-  for (const state of loans) {
-    const pool = pools.get(state.history.poolId);
-    if (pool) pool.push(state);
-    else pools.set(state.history.poolId, [state]);
-  }
-  return [...pools]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([poolId, states]) => ({ poolId, loans: states, settings: { ...defaults, ...own.get(poolId) } }));
 }
 
 /** Prices every pool. `risk` adds the risk figures, capital, and the prices of any `challengers`. */
@@ -107,12 +92,12 @@ export function pricePools(
   return withRequest(
     market,
     request,
-    async ({ runner, model, market: { view, simulators }, defaults, own }) => {
+    async ({ runner, model, market: { view, simulators }, settings, poolSettings }) => {
       const desk = new PricingDesk(runner, simulators);
       desk.setMarket(view);
       desk.setModels(model, request.challengers);
-      desk.setDefaultSettings(defaults);
-      for (const [poolId, settings] of own) desk.setPoolSettings(poolId, settings);
+      desk.setDefaultSettings(settings);
+      for (const [poolId, own] of poolSettings) desk.setPoolSettings(poolId, own);
       for (const state of loans) desk.putLoan(state);
       const valuations = await desk.reprice();
       const analyses = new Map(

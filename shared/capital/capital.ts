@@ -7,22 +7,19 @@ import { DEFAULT_MODEL } from '../hazard/presets.js';
 import type { MarketView } from '../market/view.js';
 import { formatMonth } from '../mortgage/calendar.js';
 import { withExperience } from '../valuation/experience.js';
+import { defaultSettingsOf, poolsOf, type SettingsRequest } from '../valuation/pool-groups.js';
 import { PoolTotals } from '../valuation/pool-totals.js';
 import { outlookOf } from '../valuation/projection.js';
 import type { Experience } from '../valuation/results.js';
-import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from '../valuation/settings.js';
 import { CapitalAssessor } from './assessor.js';
 import { type CapitalRules, DEFAULT_CAPITAL_RULES, FLOORS } from './basel.js';
 import type { LoanCapital, PoolCapital } from './results.js';
 import { CapitalTotals } from './totals.js';
 
-export interface CapitalRequest {
+export interface CapitalRequest extends SettingsRequest {
   /** `ecml` unless given. Track the loans under the same model: actual against expected comes from their states. */
   model?: HazardModel;
   rules?: Partial<CapitalRules>;
-  settings?: Partial<PoolSettings>;
-  /** By pool id, on top of `settings`. */
-  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
   /** Receives each live loan's figures, pool by pool. */
   onLoan?: (loan: LoanCapital) => void;
 }
@@ -53,32 +50,21 @@ function checkedRules(given: Partial<CapitalRules> = {}): CapitalRules {
   return { accord, guarantorRiskWeight };
 }
 
-function byPool(loans: Iterable<LoanState>): [string, LoanState[]][] {
-  const pools = new Map<string, LoanState[]>();
-  for (const state of loans) {
-    const { poolId } = state.history;
-    if (!pools.get(poolId)?.push(state)) pools.set(poolId, [state]);
-  }
-  return [...pools].sort(([a], [b]) => (a < b ? -1 : 1));
-}
-
 /** Basel IRB capital for every pool, and for all of them together. */
 export function assessCapital(
   loans: Iterable<LoanState>,
   market: MarketView,
   request: CapitalRequest = {},
 ): CapitalReport {
-  const { model = DEFAULT_MODEL, poolSettings, onLoan } = request;
+  const { model = DEFAULT_MODEL, onLoan } = request;
   const rules = checkedRules(request.rules);
-  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(request.settings ?? {}, 'settings') };
-  const outlook = outlookOf(market, model, defaults);
+  const outlook = outlookOf(market, model, defaultSettingsOf(request));
   const all = new CapitalTotals();
 
-  const pools = byPool(loans).map(([poolId, states]) => {
+  const pools = poolsOf(loans, request).map(({ poolId, loans: states, settings: given }) => {
     const record = new PoolTotals(market.asOfMonth);
     for (const state of states) record.addRecord(state, 1);
-    const own = parseSettings(poolSettings?.get(poolId) ?? {}, `settings of ${poolId}`);
-    const settings = withExperience({ ...defaults, ...own }, record);
+    const settings = withExperience(given, record);
     const [assessor, totals] = [new CapitalAssessor({ ...outlook, settings }, rules), new CapitalTotals()];
     let loanCount = 0;
     for (const state of states) {

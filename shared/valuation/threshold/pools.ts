@@ -3,10 +3,10 @@ import type { MarketView } from '../../market/view.js';
 import { formatMonth } from '../../mortgage/calendar.js';
 import { standardErrorOf } from '../estimate.js';
 import { DEFAULT_PRICING, type PricingOptions, Simulators } from '../options.js';
+import { poolsOf, type SettingsRequest } from '../pool-groups.js';
 import { rounded } from '../pool-totals.js';
 import { PRICE_DECIMALS } from '../repricing.js';
 import type { PoolValuation } from '../results.js';
-import { DEFAULT_SETTINGS, parseSettings, type PoolSettings } from '../settings.js';
 import type { ThresholdModel } from './model.js';
 import { ThresholdPricer } from './pricer.js';
 import { PoolSchedule } from './schedule.js';
@@ -29,11 +29,8 @@ export type ThresholdValuation = Pick<
   | 'modelVersion'
 >;
 
-export interface ThresholdRequest {
+export interface ThresholdRequest extends SettingsRequest {
   options?: Partial<PricingOptions>;
-  settings?: Partial<PoolSettings>;
-  /** By pool id, on top of `settings`. */
-  poolSettings?: ReadonlyMap<string, Partial<PoolSettings>>;
   /** A scenario: moves today's yields and mortgage rates, and holds each pool's spread. */
   rateShiftBp?: number;
 }
@@ -46,28 +43,16 @@ export async function priceThresholdPools(
   loans: Iterable<LoanState>,
   market: MarketView,
   model: ThresholdModel,
-  { options, settings: given = {}, poolSettings, rateShiftBp = 0 }: ThresholdRequest = {},
+  { options, rateShiftBp = 0, ...request }: ThresholdRequest = {},
 ): Promise<ThresholdValuation[]> {
-  const defaults = { ...DEFAULT_SETTINGS, ...parseSettings(given, 'settings') };
-  const pools = new Map<string, { settings: PoolSettings; schedule: PoolSchedule }>();
-  for (const state of loans) {
-    const { poolId } = state.history;
-    if (!pools.has(poolId)) {
-      const settings = {
-        ...defaults,
-        ...parseSettings(poolSettings?.get(poolId) ?? {}, `settings of ${poolId}`),
-      };
-      pools.set(poolId, { settings, schedule: new PoolSchedule(market.asOfMonth, settings.rollRates) });
-    }
-    pools.get(poolId)?.schedule.count(state, 1);
-  }
-
   const simulators = new Simulators({ ...DEFAULT_PRICING, ...options });
   const today = new ThresholdPricer(model, market, simulators);
   const pricer =
     rateShiftBp === 0 ? today : new ThresholdPricer(model, market.withRatesShifted(rateShiftBp), simulators);
   const valuations: ThresholdValuation[] = [];
-  for (const [poolId, { settings, schedule }] of [...pools].sort(([a], [b]) => (a < b ? -1 : 1))) {
+  for (const { poolId, loans: states, settings } of poolsOf(loans, request)) {
+    const schedule = new PoolSchedule(market.asOfMonth, settings.rollRates);
+    for (const state of states) schedule.count(state, 1);
     const { strip, quote } = settings;
     const oasBp = settings.oasBp ?? (await today.parSpreadBp());
     const priced = schedule.loanCount > 0 ? await pricer.price(schedule, { ...settings, oasBp }) : null;
