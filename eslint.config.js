@@ -1,24 +1,50 @@
+import { dirname, relative, resolve, sep } from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const MATHEMATICS = [
-  'mortgage',
-  'market',
-  'hazard',
-  'rates',
-  'valuation',
-  'estimation',
-  'simulation',
-  'portfolio',
-  'alerts',
-  'capital',
-];
-const ADAPTERS = ['formats', 'messaging', 'storage', 'telemetry', 'workers'];
-const SERVICES = ['feeder', 'tracker', 'pricer', 'publisher', 'monitor', 'gateway', 'cli'];
+/** Every other folder of shared/ is mathematics. The files at its top compose the two. */
+const ADAPTERS = ['connection', 'formats', 'messaging', 'storage', 'telemetry', 'workers'];
+const PACKAGES_FREE_OF_IO = /^(@stdlib\/|(ml-matrix|zod|node:crypto)$)/;
 
-const forbid = (files, patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
-const noServices = { regex: '/services/', message: 'The library does not import services.' };
+const isMathematics = ([top, folder, ...rest]) =>
+  top === 'shared' && rest.length > 0 && !ADAPTERS.includes(folder);
+
+const partsOf = (path) => relative(import.meta.dirname, path).split(sep);
+
+/** Why the file may not import this, or null if it may. */
+function breachOf(file, specifier) {
+  const from = partsOf(file);
+  if (!specifier.startsWith('.'))
+    return isMathematics(from) && !PACKAGES_FREE_OF_IO.test(specifier)
+      ? 'The mathematics does no I/O.'
+      : null;
+  const to = partsOf(resolve(dirname(file), specifier));
+  if (to[0] === 'services') {
+    if (from[0] === 'shared') return 'The library does not import services.';
+    return [to[1], 'cli'].includes(from[1])
+      ? null
+      : 'Services do not import each other; the CLI composes them.';
+  }
+  if (to[0] !== 'shared') return 'Only shared/ and services/ are in the package.';
+  const isAllowed = !isMathematics(from) || isMathematics(to) || to[1] === 'errors.js';
+  return isAllowed ? null : 'The mathematics imports no adapter.';
+}
+
+/** `no-restricted-imports` matches text, so it misses `import()` and another way of writing the same path. */
+const importRules = {
+  create(context) {
+    function check(source) {
+      const message = typeof source?.value === 'string' && breachOf(context.filename, source.value);
+      if (message) context.report({ node: source, message });
+    }
+    return {
+      'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': (node) =>
+        check(node.source),
+      'TSImportType Literal': check,
+    };
+  },
+};
 
 export default tseslint.config(
   { ignores: ['dist', '.cache', '.woodhead'] },
@@ -48,24 +74,9 @@ export default tseslint.config(
     },
   },
   { files: ['test/dashboard/**'], languageOptions: { globals: globals.browser } },
-  forbid(['shared/**'], [noServices]),
-  forbid(
-    MATHEMATICS.map((folder) => `shared/${folder}/**`),
-    [
-      noServices,
-      { regex: `^(\\.\\./)+(${ADAPTERS.join('|')})/`, message: 'The mathematics imports no adapter.' },
-      { regex: '^node:(?!crypto$)', message: 'The mathematics does no I/O.' },
-    ],
-  ),
-  ...SERVICES.filter((service) => service !== 'cli').map((service) =>
-    forbid(
-      [`services/${service}/**`],
-      [
-        {
-          regex: `^(\\.\\./)+(${SERVICES.filter((other) => other !== service).join('|')})/`,
-          message: 'Services do not import each other; the CLI composes them.',
-        },
-      ],
-    ),
-  ),
+  {
+    files: ['{shared,services}/**/*.{js,ts,tsx}'],
+    plugins: { woodhead: { rules: { imports: importRules } } },
+    rules: { 'woodhead/imports': 'error' },
+  },
 );
