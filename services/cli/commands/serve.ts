@@ -15,7 +15,8 @@ async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
   const { readConfiguration } = await import('../../../shared/configuration.js');
   const { BusControl } = await import('../../../shared/messaging/control.js');
   const { leaveAddress } = await import('../pipeline/address.js');
-  const { feedOnce, noteMarketStatus } = await import('../pipeline/feeding.js');
+  const { feedOnce } = await import('../pipeline/feed-once.js');
+  const { noteMarketStatus } = await import('../pipeline/feeding.js');
   const { Runtime } = await import('../pipeline/runtime.js');
   const { runGateway, runPipeline } = await import('../pipeline/services.js');
   const pricing = await pricingFrom(flags);
@@ -42,12 +43,14 @@ async function serve(inputs: string[], flags: ServeFlags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command('serve')
+    .summary('run the whole pipeline, with its dashboard')
     .description(
-      'run the whole pipeline in one process: embedded, or on Kafka and Redis when they are configured',
+      'Run every service in one process: embedded, or on Kafka and Redis when they are configured.',
     )
     .argument('[input...]', 'loan files or folders to feed first')
     .option('--market <dir>', 'market data to feed first', repeated)
     .option('--as-of <YYYY-MM>', 'feed nothing dated after this month', monthArgument)
-    .option('--port <n>', 'port of the gateway; 0 for any', portArgument, DEFAULT_PORT);
+    .option('--port <n>', 'port of the gateway; 0 for any', portArgument, DEFAULT_PORT)
+    .addHelpText('after', '\nExample:\n  woodhead serve loans/ --market market/');
   addInputOptions(addPricingOptions(addDataDirOption(addHostOption(command)))).action(serve);
 }
