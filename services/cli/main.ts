@@ -10,11 +10,14 @@ function exitCodeFor(error: unknown): number {
   return EXIT_CODES[error.code];
 }
 
-// A reader such as `head` may close the pipe once it has enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit(0);
+  // A reader such as `head` may close the pipe once it has enough.
+  if (error.code === 'EPIPE') process.exit(0);
+  const message = `Standard output cannot be written: ${error.message}. The result is incomplete; send it elsewhere.`;
+  process.exit(exitCodeFor(new WoodheadError('usage', message)));
 });
+// Notes that nobody can read are no reason to stop the work, or a service.
+process.stderr.on('error', () => {});
 
 try {
   await (await buildProgram()).parseAsync();

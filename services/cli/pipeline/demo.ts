@@ -3,8 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readConfiguration } from '../../../shared/configuration.js';
-import type { PoolPrice } from '../../../shared/messaging/records/pool-price.js';
 import { pause } from '../../../shared/connection/waiting.js';
+import { messageOf, WoodheadError } from '../../../shared/errors.js';
+import type { PoolPrice } from '../../../shared/messaging/records/pool-price.js';
 import { Feeder } from '../../feeder/feeder.js';
 import { SimulatedFeed } from '../../feeder/simulated.js';
 import { simulatedDesk } from '../../feeder/simulated-desk.js';
@@ -22,16 +23,32 @@ export interface DemoFlags {
   ticks?: number;
 }
 
+/** It is removed at exit, even one that a closed pipe forces. */
+function scratchFolder(): string {
+  try {
+    const folder = mkdtempSync(join(tmpdir(), 'woodhead-demo-'));
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    return folder;
+  } catch (error) {
+    throw new WoodheadError(
+      'unavailable',
+      `No scratch folder can be made in ${tmpdir()}: ${messageOf(error)}. Set TMPDIR to a folder that you can write to.`,
+      { cause: error },
+    );
+  }
+}
+
 export async function runDemo(flags: DemoFlags): Promise<void> {
   const simulation = new SimulatedFeed(flags);
-  const dataDir = mkdtempSync(join(tmpdir(), 'woodhead-demo-'));
+  const dataDir = scratchFolder();
   // The environment is not read: simulated loans must never reach a real broker.
   const runtime = new Runtime(
     readConfiguration({ WOODHEAD_LOG_LEVEL: 'error', WOODHEAD_PARTITIONS: '2' }, { dataDir }),
   );
-  await runtime.own({ close: () => rmSync(dataDir, { recursive: true, force: true }) });
 
   await runtime.serve(async (stop) => {
+    // Closing the terminal is a usual way to leave a demo.
+    process.on('SIGHUP', stop);
     const { url } = await onPortOrAnother(flags.port, (port) =>
       runGateway(runtime, port, { simulated: true }),
     );
