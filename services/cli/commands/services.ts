@@ -18,14 +18,20 @@ interface ServiceFlags {
   dataDir?: string;
 }
 
-const services = () => import('../pipeline/services.js');
+const HELP_GROUP = 'Services on their own:';
 
-async function openRuntime(
-  name: string,
-  flags: { dataDir?: string },
-  needsRedis: boolean,
-  model?: HazardModel,
-) {
+const PORTS = {
+  tracker: DEFAULT_PORT + 1,
+  pricer: DEFAULT_PORT + 2,
+  publisher: DEFAULT_PORT + 3,
+  monitor: DEFAULT_PORT + 4,
+};
+
+const loadServices = () => import('../pipeline/services.js');
+type Services = Awaited<ReturnType<typeof loadServices>>;
+
+async function openRuntime(name: keyof typeof PORTS | 'gateway', flags: ServiceFlags, model?: HazardModel) {
+  const needsRedis = name === 'publisher' || name === 'gateway';
   const { readConfiguration } = await import('../../../shared/configuration.js');
   const { Runtime } = await import('../pipeline/runtime.js');
   const configuration = readConfiguration(process.env, { dataDir: flags.dataDir });
@@ -37,89 +43,70 @@ async function openRuntime(
   );
 }
 
-function runWithTelemetry(
-  runtime: Runtime,
+async function runAlone(
+  name: keyof typeof PORTS,
   flags: ServiceFlags,
-  usualPort: number,
-  start: () => Promise<unknown>,
-) {
-  return runtime.serve(async () => {
-    const { serveTelemetry } = await import('../../../shared/telemetry/telemetry.js');
+  model: HazardModel | undefined,
+  start: (services: Services, runtime: Runtime) => Promise<unknown>,
+): Promise<void> {
+  const runtime = await openRuntime(name, flags, model);
+  const services = await loadServices();
+  const { serveTelemetry } = await import('../../../shared/telemetry/telemetry.js');
+  await runtime.serve(async () => {
     const listen = (port: number) => serveTelemetry(runtime.telemetry, flags.host, port);
     const listening =
-      flags.port === undefined ? (await services()).onPortOrAnother(usualPort, listen) : listen(flags.port);
+      flags.port === undefined ? services.onPortOrAnother(PORTS[name], listen) : listen(flags.port);
     runtime.log.info({ url: (await runtime.own(await listening)).url }, 'Serving health and metrics');
-    await start();
+    await start(services, runtime);
   });
 }
 
-const addService = (program: Command, name: string, description: string, usualPort: number): Command =>
+const addService = (program: Command, name: keyof typeof PORTS, description: string): Command =>
   program
     .command(name)
     .description(description)
-    .helpGroup('Services on their own:')
+    .helpGroup(HELP_GROUP)
     .option(
       '--port <n>',
-      `port for /healthz, /readyz and /metrics (default: ${usualPort}, or any if that is taken)`,
+      `port for /healthz, /readyz and /metrics (default: ${PORTS[name]}, or any if that is taken)`,
       portArgument,
     )
     .option('--host <address>', 'address for them', '127.0.0.1');
 
-const PORTS = {
-  tracker: DEFAULT_PORT + 1,
-  pricer: DEFAULT_PORT + 2,
-  publisher: DEFAULT_PORT + 3,
-  monitor: DEFAULT_PORT + 4,
-};
-
 export function register(program: Command): void {
-  const tracker = addService(program, 'tracker', 'turn loan events into loan states', PORTS.tracker);
-  addDataDirOption(tracker)
+  addDataDirOption(addService(program, 'tracker', 'turn loan events into loan states'))
     .addOption(modelOption())
-    .action(async (flags: ServiceFlags & { model?: string }) => {
-      const runtime = await openRuntime('tracker', flags, false, await modelFrom(flags));
-      await runWithTelemetry(runtime, flags, PORTS.tracker, async () =>
-        (await services()).runTracker(runtime),
-      );
-    });
-
-  const pricer = addService(program, 'pricer', 'turn loan states into pool prices and risk', PORTS.pricer);
-  addPricingOptions(pricer).action(async (flags: ServiceFlags & PricingFlags) => {
-    const pricing = await pricingFrom(flags);
-    const runtime = await openRuntime('pricer', flags, false, pricing.model);
-    await runWithTelemetry(runtime, flags, PORTS.pricer, async () =>
-      (await services()).runPricer(runtime, pricing),
+    .action(async (flags: ServiceFlags & { model?: string }) =>
+      runAlone('tracker', flags, await modelFrom(flags), ({ runTracker }, runtime) => runTracker(runtime)),
     );
-  });
 
-  addService(program, 'publisher', 'copy prices and risk into Redis', PORTS.publisher).action(
-    async (flags: ServiceFlags) => {
-      const runtime = await openRuntime('publisher', flags, true);
-      await runWithTelemetry(runtime, flags, PORTS.publisher, async () =>
-        (await services()).runPublisher(runtime),
-      );
+  addPricingOptions(addService(program, 'pricer', 'turn loan states into pool prices and risk')).action(
+    async (flags: ServiceFlags & PricingFlags) => {
+      const pricing = await pricingFrom(flags);
+      await runAlone('pricer', flags, pricing.model, ({ runPricer }, runtime) => runPricer(runtime, pricing));
     },
   );
 
-  const monitor = addService(program, 'monitor', 'value books and raise alerts', PORTS.monitor);
-  addDataDirOption(monitor)
+  addService(program, 'publisher', 'copy prices and risk into Redis').action((flags: ServiceFlags) =>
+    runAlone('publisher', flags, undefined, ({ runPublisher }, runtime) => runPublisher(runtime)),
+  );
+
+  addDataDirOption(addService(program, 'monitor', 'value books and raise alerts'))
     .addOption(modelOption())
-    .action(async (flags: ServiceFlags & { model?: string }) => {
-      const runtime = await openRuntime('monitor', flags, false, await modelFrom(flags));
-      await runWithTelemetry(runtime, flags, PORTS.monitor, async () =>
-        (await services()).runMonitor(runtime),
-      );
-    });
+    .action(async (flags: ServiceFlags & { model?: string }) =>
+      runAlone('monitor', flags, await modelFrom(flags), ({ runMonitor }, runtime) => runMonitor(runtime)),
+    );
 
   const gateway = program
     .command('gateway')
     .description('serve the API and the dashboard')
-    .helpGroup('Services on their own:')
+    .helpGroup(HELP_GROUP)
     .option('--port <n>', 'port; 0 for any', portArgument, DEFAULT_PORT);
   addDataDirOption(addHostOption(gateway)).action(async (flags: ServiceFlags & { port: number }) => {
-    const runtime = await openRuntime('gateway', flags, true);
+    const runtime = await openRuntime('gateway', flags);
+    const { runGateway } = await loadServices();
     await runtime.serve(async () => {
-      const { url } = await (await services()).runGateway(runtime, flags.port, { host: flags.host });
+      const { url } = await runGateway(runtime, flags.port, { host: flags.host });
       runtime.log.info({ url }, 'Serving the API');
     });
   });
