@@ -1,4 +1,5 @@
 // Results go to standard output; notes and progress go to standard error.
+import { once } from 'node:events';
 
 /** Users' text with the characters that would steer a terminal made visible. */
 export const plainText = (text: string): string =>
@@ -38,6 +39,21 @@ export const counted = (count: number, noun: string): string =>
 export const print = (text: string): void => void process.stdout.write(text);
 
 export const printJson = (document: unknown): void => print(`${JSON.stringify(document, null, 2)}\n`);
+
+/** One document that ends in `loans`, a loan a line, since a whole book is too long for one string. */
+export async function printJsonWithLoans(head: object, loans: Iterable<object>): Promise<void> {
+  print(JSON.stringify({ ...head, loans: [] }).slice(0, -']}'.length));
+  let separator = '';
+  for (const loan of loans) {
+    if (!process.stdout.write(`${separator}\n${JSON.stringify(loan)}`)) await once(process.stdout, 'drain');
+    separator = ',';
+  }
+  print('\n]}\n');
+}
+
+/** A field's name as a CSV heading. */
+export const snakeCase = (name: string): string =>
+  name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
 
 const CLEAR_LINE = '\r\x1b[K';
 

@@ -6,6 +6,14 @@ interface CommandModule {
   register(program: Command): void;
 }
 
+const FIRST_STEPS = `
+To begin:
+  woodhead demo
+  woodhead simulate --out book
+  woodhead price book/loans --market book/market --risk
+
+\`woodhead COMMAND --help\` lists a command's flags.`;
+
 /** Every command, with its flags. A mistake in parsing them throws, and does not end the process. */
 export async function buildProgram(): Promise<Command> {
   const { version, description } = JSON.parse(
@@ -13,6 +21,7 @@ export async function buildProgram(): Promise<Command> {
   );
   const program = new Command('woodhead').description(description).version(version).exitOverride();
   program.showHelpAfterError('Add --help for usage.').configureHelp({ sortSubcommands: true });
+  program.addHelpText('after', FIRST_STEPS);
   const folder = new URL('commands/', import.meta.url);
   for (const file of readdirSync(folder).filter((name) => name.endsWith('.js'))) {
     const command: CommandModule = await import(new URL(file, folder).href);

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { irbRiskWeight } from '../../shared/capital/basel.js';
+import { ECML } from '../../shared/hazard/published.js';
 import { eventually, FEW_PATHS, startServe, writeFiles } from '../pipeline/serving.js';
 import { woodhead, woodheadJson } from '../support/cli.js';
 
@@ -75,4 +76,26 @@ test("a report shows a pool's id as text", async () => {
   expect(pools[0].behaviourValue).toBeCloseTo(pools[0].modelPrice - pools[0].frictionlessPrice, 3);
   expect(readFileSync(report, 'utf8')).toContain('&#60;script&#62;');
   expect(readFileSync(report, 'utf8')).not.toContain('<script');
+});
+
+test('a report never takes the place of a file that the command reads or writes', async () => {
+  const { tape, market, write } = writeFiles();
+  const model = write('ours.json', [JSON.stringify(ECML)]);
+  const history = join(market, 'history.csv');
+  const results = await Promise.all([
+    woodhead(['joint-risk', '--market', market, '--model', model, '--report', model]),
+    woodhead(['frictionless', tape, '--market', history, '--report', history]),
+    woodhead(['threshold', tape, '--market', history, '--out', history]),
+    woodhead(['threshold', tape, '--market', market, '--out', model, '--report', model]),
+  ]);
+  for (const result of results)
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringMatching(/one of the inputs|both name/) });
+  expect(JSON.parse(readFileSync(model, 'utf8')).name).toBe('ecml');
+});
+
+test('a quote that no spread reaches is warned of under a threshold model too', async () => {
+  const { tape, market, write } = writeFiles();
+  const flags = ['--model', write('threshold.json', [JSON.stringify(THRESHOLD)]), '--quote', '0.001'];
+  const { warnings } = await woodheadJson(['price', tape, '--market', market, ...flags, ...FEW_PATHS]);
+  expect(warnings).toContain('No spread from -2,000 to 5,000 bp prices A at 0.001.');
 });

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { CapitalRules } from '../../../shared/capital/basel.js';
 import type { CapitalReport, CapitalRequest } from '../../../shared/capital/capital.js';
@@ -7,7 +6,7 @@ import type { LoanCapital } from '../../../shared/capital/results.js';
 import { numberArgument } from '../arguments.js';
 import { loanTable, massPointTable, poolTable } from '../capital/tables.js';
 import { addInputOptions } from '../inputs.js';
-import { counted, print, printJson, Progress, whole } from '../output.js';
+import { counted, print, printJson, printJsonWithLoans, Progress, whole } from '../output.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { runOn, warn } from '../valuation/batch-run.js';
 import { addBookOptions, type BookFlags, trackBook, type TrackedBook } from '../valuation/tracked-book.js';
@@ -63,15 +62,6 @@ async function fitMassPoints(
   }
 }
 
-/** A loan a line, since a whole book is too long for one string. */
-async function printWithLoans(head: object, loans: readonly LoanCapital[]): Promise<void> {
-  print(`${JSON.stringify(head).slice(0, -1)},"loans":[`);
-  for (const [i, loan] of loans.entries())
-    if (!process.stdout.write(`${i === 0 ? '' : ','}\n${JSON.stringify(loan)}`))
-      await once(process.stdout, 'drain');
-  print('\n]}\n');
-}
-
 async function capital(inputs: string[], flags: CapitalFlags): Promise<void> {
   const { assessCapital } = await import('../../../shared/capital/capital.js');
   const pricing = await pricingFrom(flags);
@@ -90,7 +80,7 @@ async function capital(inputs: string[], flags: CapitalFlags): Promise<void> {
   const massPoints = flags.massPoints ? await fitMassPoints(inputs, flags, book, request) : undefined;
 
   const document = { ...report, massPoints, warnings: book.warnings, input: book.input };
-  if (flags.json) return flags.loans ? printWithLoans(document, loans) : printJson(document);
+  if (flags.json) return flags.loans ? printJsonWithLoans(document, loans) : printJson(document);
   const tables = [
     flags.loans && loanTable(loans),
     poolTable(report),

@@ -3,7 +3,7 @@ import { csvLine } from '../../../shared/formats/csv-text.js';
 import { formatMonth } from '../../../shared/mortgage/calendar.js';
 import type { CashFlow } from '../../../shared/valuation/cash-flows.js';
 import { addInputOptions } from '../inputs.js';
-import { type Column, fixed, formatTable, plainText, print, printJson, whole } from '../output.js';
+import { type Column, fixed, formatTable, plainText, print, printJson, snakeCase, whole } from '../output.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { rateShiftOption, runOn } from '../valuation/batch-run.js';
 import { addBookOptions, type BookFlags, trackBook } from '../valuation/tracked-book.js';
@@ -53,10 +53,7 @@ async function showCashFlows(inputs: string[], flags: CashFlowFlags): Promise<vo
       warnings: book.warnings,
       input: book.input,
     });
-  if (flags.csv)
-    print(
-      `${['pool_id', 'month', ...KEYS.map((key) => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`))].join(',')}\n`,
-    );
+  if (flags.csv) print(`${['poolId', 'month', ...KEYS].map(snakeCase).join(',')}\n`);
   for (const { poolId, months } of pools) {
     const line = (flow: CashFlow) =>
       csvLine([poolId, flow.month, ...KEYS.map((key) => Number(flow[key].toFixed(isRate(key) ? 4 : 2)))]);

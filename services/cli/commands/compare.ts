@@ -3,7 +3,7 @@ import { WoodheadError } from '../../../shared/errors.js';
 import type { PoolComparison } from '../../../shared/valuation/comparison.js';
 import { repeated } from '../arguments.js';
 import { addInputOptions } from '../inputs.js';
-import { type Column, fixed, formatTable, plainText, print, printJson } from '../output.js';
+import { type Column, fixed, formatTable, note, plainText, print, printJson } from '../output.js';
 import { addPricingOptions, modelFrom, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { rateShiftOption, runOn } from '../valuation/batch-run.js';
 import { addBookOptions, type BookFlags, trackBook } from '../valuation/tracked-book.js';
@@ -47,6 +47,8 @@ async function compare(inputs: string[], flags: CompareFlags): Promise<void> {
   const pricing = await pricingFrom({ ...flags, model: undefined });
   const paper = flags.paperTable ? await import('../../../shared/valuation/paper-pools.js') : null;
   if (paper) {
+    if (flags.market || flags.pool || flags.asOf !== undefined)
+      note('--paper-table has its own pools and market, so --market, --pool and --as-of are not used.');
     pricing.settings = { ...paper.PAPER_SETTINGS, ...pricing.settings };
     pricing.options.paths ??= PAPER_PATHS;
   }

@@ -26,10 +26,11 @@ export function register(program: Command): void {
   const command = program
     .command('feed')
     .alias('feeder')
-    .description('send loan and market files to a running pipeline')
+    .description('send loan, market, position and quote files to a running pipeline')
     .argument('[input...]', 'files or folders')
-    .option('--market <dir>', 'market data, which is sent first', repeated)
+    .option('--market <dir>', 'market data, which is sent first; may be repeated', repeated)
     .option('--as-of <YYYY-MM>', 'send nothing dated after this month', monthArgument)
-    .option('--json', 'print what was accepted and set aside as JSON');
+    .option('--json', 'print what was accepted and set aside as JSON')
+    .addHelpText('after', '\nExample:\n  woodhead feed december.csv --market market/');
   addInputOptions(addConnectionOptions(command)).action(feed);
 }

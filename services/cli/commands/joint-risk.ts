@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { WoodheadError } from '../../../shared/errors.js';
 import { integerArgument, numberArgument } from '../arguments.js';
-import { addInputOptions, asOfMonthOf, loadBook, noteInputSummary } from '../inputs.js';
+import { addInputOptions } from '../inputs.js';
 import { HOLDER_FLAGS, reporterFor, type ReportFlags, reportOption } from '../other-models/report-flags.js';
-import { formatTable, note } from '../output.js';
+import { formatTable } from '../output.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { runOn } from '../valuation/batch-run.js';
-import { addBookOptions, type BookFlags, trackBook, type TrackedBook } from '../valuation/tracked-book.js';
+import { addBookOptions, type BookFlags, marketAlone, trackBook } from '../valuation/tracked-book.js';
 
 interface JointRiskFlags extends BookFlags, PricingFlags, ReportFlags {
   years?: number;
@@ -15,25 +15,9 @@ interface JointRiskFlags extends BookFlags, PricingFlags, ReportFlags {
 const UNUSED_FLAGS = `--oas --exact --severity --severity-dial --lag --follow-experience --house-volatility
   --house-correlation`.split(/\s+/);
 
-async function marketAlone(flags: JointRiskFlags): Promise<TrackedBook> {
-  if (!flags.market || flags.pool)
-    throw new WoodheadError('usage', 'Give loan files, or --market with no --pool to project new loans.');
-  const { confirmationOf, describeHeld } = await import('../../../shared/market/history.js');
-  const book = await loadBook([], flags);
-  noteInputSummary(book.summary);
-  if (flags.acceptMarketJumps)
-    for (const held of book.market.heldBack()) book.market.add(confirmationOf(held));
-  const warnings = book.market.heldBack().map(describeHeld);
-  warnings.forEach((text) => note(text));
-  return {
-    loans: [],
-    market: book.market.asOf(asOfMonthOf(book, flags.asOf)),
-    input: book.summary,
-    warnings,
-  };
-}
-
 async function jointRisk(inputs: string[], flags: JointRiskFlags): Promise<void> {
+  if (inputs.length === 0 && (!flags.market || flags.pool))
+    throw new WoodheadError('usage', 'Give loan files, or --market with no --pool to project new loans.');
   const { compareSingleRisk } = await import('../../../shared/other-models.js');
   const report = await import('../../../shared/formats/reports/joint-risk.js');
   const show = reporterFor(inputs, flags);

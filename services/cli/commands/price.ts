@@ -7,7 +7,7 @@ import { priceWithThreshold, thresholdModelFrom } from '../other-models/threshol
 import { counted, fixed, plainText, print, printJson, whole } from '../output.js';
 import { addPricingOptions, type PricingFlags, pricingFrom } from '../pricing-options.js';
 import { rateShiftOption, runOn, warn } from '../valuation/batch-run.js';
-import { priceTable, riskTables } from '../valuation/price-tables.js';
+import { priceTable, quoteWarnings, riskTables } from '../valuation/price-tables.js';
 import { addBookOptions, type BookFlags, trackBook } from '../valuation/tracked-book.js';
 
 interface PriceFlags extends BookFlags, PricingFlags {
@@ -44,11 +44,6 @@ async function modelWarnings(pools: readonly PricedPool[]): Promise<string[]> {
     return `Warning: ${off[0].model} is clearly off on ${exits}: ${cases.join('; ')}${more}. Refit it with \`woodhead calibrate\`, or see --follow-experience.`;
   });
 }
-
-const quoteWarnings = (pools: readonly PricedPool[]): string[] =>
-  pools
-    .filter(({ price, quote, quoteOasBp }) => price !== null && quote !== null && quoteOasBp === null)
-    .map(({ poolId, quote }) => `No spread from -2,000 to 5,000 bp prices ${poolId} at ${quote}.`);
 
 function heading({
   asOf,

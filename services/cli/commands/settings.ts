@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { WoodheadError } from '../../../shared/errors.js';
 import { repeated } from '../arguments.js';
-import { formatTable, print, printJson } from '../output.js';
+import { formatTable, note, print, printJson } from '../output.js';
 import {
   addMonitorCommand,
   assignmentsIn,
@@ -28,6 +28,7 @@ async function requestsIn(path: string) {
 async function send(poolId: string | undefined, assignments: string[], flags: SettingsFlags): Promise<void> {
   if ((poolId === undefined) === (flags.file === undefined))
     throw new WoodheadError('usage', 'Give either a pool or --file.');
+  if (flags.file !== undefined && flags.reset) note('--reset needs a pool, so it is not used with --file.');
   const requests =
     flags.file === undefined
       ? [{ poolId, settings: assignmentsIn(assignments), reset: flags.reset }]
@@ -55,9 +56,10 @@ export function register(program: Command): void {
     'settings',
     "show or change a pool's settings and market quote in a running pipeline",
   )
-    .argument('[pool]')
+    .argument('[pool]', "the pool's id; with nothing after it, its settings are shown")
     .argument('[name=value...]', 'such as quote=101.5 or severityPercent=40')
     .option('--reset <name>', 'return a setting to its default', repeated)
     .option('--file <file>', 'send the pools of a settings file')
+    .addHelpText('after', '\nExample:\n  woodhead settings SIM-0001 quote=101.5 --reset severityPercent')
     .action(send);
 }

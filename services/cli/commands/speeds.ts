@@ -9,7 +9,7 @@ import {
 } from '../../../shared/mortgage/standard-cash-flows.js';
 import { accruedInterest, fullPriceAtYield, yieldMeasures } from '../../../shared/mortgage/yield.js';
 import { integerArgument, numberArgument } from '../arguments.js';
-import { type Column, fixed, formatTable, print, printJson, whole } from '../output.js';
+import { type Column, fixed, formatTable, print, printJson, snakeCase, whole } from '../output.js';
 
 const PREPAY_KINDS = ['psa', 'cpr', 'smm'] as const;
 const DEFAULT_KINDS = ['sda', 'cdr', 'mdr'] as const;
@@ -138,9 +138,7 @@ function yearlyTable(months: readonly StandardMonth[]): string {
 }
 
 function monthlyCsv(months: readonly StandardMonth[]): string {
-  const header = Object.keys(months[0]).map((name) =>
-    name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`),
-  );
+  const header = Object.keys(months[0]).map(snakeCase);
   const rows = months.map((month) => Object.values(month).map((value) => Number(fixed(value, 8))));
   return [header, ...rows].map((cells) => `${cells.join(',')}\n`).join('');
 }
@@ -163,7 +161,10 @@ function speedOption(kind: SpeedKind, kinds: readonly SpeedKind[], description: 
 export function register(program: Command): void {
   program
     .command('speeds')
-    .description('cash flows, yield and duration of a pool at fixed speeds, by the standard formulas')
+    .summary('work out cash flows and yield at fixed speeds')
+    .description(
+      "Work out a pool's cash flows, yield and duration at fixed speeds, by the Bond Market Association's standard formulas.",
+    )
     .requiredOption('--coupon <percent>', 'the rate that borrowers pay', numberArgument(0, 30))
     .option(
       '--net-coupon <percent>',
@@ -197,5 +198,6 @@ export function register(program: Command): void {
     )
     .addOption(new Option('--csv', 'print every month as CSV').conflicts('json'))
     .option('--json', 'print the measures and every month as JSON')
+    .addHelpText('after', '\nExample:\n  woodhead speeds --coupon 9.5 --net-coupon 9 --psa 150 --delay 14')
     .action(run);
 }

@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import { WoodheadError } from '../../../shared/errors.js';
 import type { SeriesName } from '../../../shared/valuation/threshold/series.js';
 import { integerArgument, numberArgument } from '../arguments.js';
 import { addSampleOptions, listArgument, nameArgument, type SampleFlags } from '../fit-flags.js';
@@ -26,9 +28,11 @@ async function threshold(inputs: string[], flags: ThresholdFlags): Promise<void>
   const { INTENSITY_TITLES, thresholdReport, thresholdTables } =
     await import('../../../shared/formats/reports/threshold.js');
   const { loadSample } = await import('../fit-inputs.js');
+  if (flags.out && flags.report && resolve(flags.out) === resolve(flags.report))
+    throw new WoodheadError('usage', `--out and --report both name ${flags.out}. Give each its own file.`);
+  const read = [inputs, flags.market, flags.weights, flags.mapping].flatMap((paths) => paths ?? []);
   const [out, report] = Object.entries({ '--out': flags.out, '--report': flags.report }).map(
-    ([flag, path]) =>
-      path === undefined ? null : new ResultFile(path, [inputs, flags.weights ?? []].flat(), flag),
+    ([flag, path]) => (path === undefined ? null : new ResultFile(path, read, flag)),
   );
   const { thresholdOn, thresholds, trim, draws, seed, multipliers, name } = flags;
   const model = fitThresholdModel(await loadSample(inputs, flags), {
@@ -59,8 +63,8 @@ export function register(program: Command): void {
       "Regress a book's quarterly prepayment and default intensities on national series, with none, one or two thresholds. The series are mortgageRate, rateGap, tenYearYield, unemployment and houseGrowth.",
     )
     .argument('<input...>', 'loan files or folders, with the loans that have ended')
-    .option('--prepay <series>', 'its regressors (default: rateGap,houseGrowth)', listArgument)
-    .option('--default <series>', 'its regressors (default: unemployment,houseGrowth)', listArgument)
+    .option('--prepay <series>', 'regressors of prepayment (default: rateGap,houseGrowth)', listArgument)
+    .option('--default <series>', 'regressors of default (default: unemployment,houseGrowth)', listArgument)
     .option(
       '--threshold-on <series>',
       'where to look for a threshold (default: the regressors)',

@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import type { InputFlags } from '../inputs.js';
 import { note, plainText, print, printJson } from '../output.js';
 import { ResultFile } from '../result-file.js';
 
@@ -14,8 +15,12 @@ export const reportOption = (): Option =>
   new Option('--report <file>', 'write an HTML report with charts here');
 
 /** Checks the report's path now, and returns the step that shows a result. */
-export function reporterFor(inputPaths: readonly string[], flags: ReportFlags) {
-  const out = flags.report === undefined ? null : new ResultFile(flags.report, inputPaths, '--report');
+export function reporterFor(
+  inputPaths: readonly string[],
+  flags: ReportFlags & InputFlags & { model?: string },
+) {
+  const read = [inputPaths, flags.market, flags.model, flags.mapping].flatMap((paths) => paths ?? []);
+  const out = flags.report === undefined ? null : new ResultFile(flags.report, read, '--report');
   return (result: { document: object; summary: string; table: string; page: () => string }): void => {
     if (flags.json) printJson(result.document);
     else print(`${plainText(result.summary)}\n\n${result.table}`);

@@ -2,10 +2,10 @@
 import { WoodheadError } from '../../../shared/errors.js';
 import { DEFAULT_SETTINGS } from '../../../shared/valuation/settings.js';
 import type { ThresholdModel } from '../../../shared/valuation/threshold/model.js';
-import type { ThresholdValuation } from '../../../shared/valuation/threshold/pools.js';
-import { type Column, fixed, formatTable, plainText, print, printJson, whole } from '../output.js';
+import { formatTable, plainText, print, printJson } from '../output.js';
 import type { Pricing, PricingFlags } from '../pricing-options.js';
 import { runOn, warn } from '../valuation/batch-run.js';
+import { priceColumns, quoteWarnings } from '../valuation/price-tables.js';
 import type { BookFlags, TrackedBook } from '../valuation/tracked-book.js';
 
 /** Null when `--model` names a hazard model, or nothing. */
@@ -23,22 +23,6 @@ export async function thresholdModelFrom(
     'usage',
     `${refused} needs a hazard model, and ${flags.model} is a threshold model. Leave it out; --rate-shift shows how the price moves.`,
   );
-}
-
-function priceTable(pools: readonly ThresholdValuation[]): string {
-  const columns: Column<ThresholdValuation>[] = [
-    { title: 'Pool', cell: ({ poolId }) => poolId, left: true },
-    { title: 'Price', cell: ({ price }) => fixed(price, 3) },
-    { title: '±', cell: ({ standardError }) => fixed(standardError, 3) },
-    { title: 'OAS', cell: ({ oasBp }) => fixed(oasBp, 1) },
-    { title: 'Balance', cell: ({ balance }) => whole(balance) },
-    { title: 'Loans', cell: ({ loanCount }) => whole(loanCount) },
-  ];
-  if (pools.some(({ quote }) => quote !== null))
-    columns.push({ title: 'OAS at quote', cell: ({ quoteOasBp }) => fixed(quoteOasBp, 1) });
-  if (pools.some(({ accruedInterest }) => accruedInterest > 0))
-    columns.push({ title: 'Accrued', cell: ({ accruedInterest }) => fixed(accruedInterest, 3) });
-  return `${plainText(`As of ${pools[0].asOf}; ${pools[0].modelVersion}`)}\n\n${formatTable(columns, pools)}`;
 }
 
 async function missingSeriesWarnings(
@@ -65,7 +49,8 @@ export async function priceWithThreshold(
   const pools = await runOn(book, pricing, flags, (request) =>
     priceThresholdPools(book.loans, book.market, model, request),
   );
-  warn(book, await missingSeriesWarnings(book, model, pricing));
-  if (flags.json) printJson({ asOf: pools[0].asOf, pools, warnings: book.warnings, input: book.input });
-  else print(priceTable(pools));
+  warn(book, [...quoteWarnings(pools), ...(await missingSeriesWarnings(book, model, pricing))]);
+  const [{ asOf, modelVersion }] = pools;
+  if (flags.json) printJson({ asOf, pools, warnings: book.warnings, input: book.input });
+  else print(`${plainText(`As of ${asOf}; ${modelVersion}`)}\n\n${formatTable(priceColumns(pools), pools)}`);
 }

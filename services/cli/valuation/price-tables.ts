@@ -1,5 +1,7 @@
 import type { PricedPool } from '../../../shared/batch.js';
 import type { Experience, RiskMeasures } from '../../../shared/valuation/results.js';
+import { MAX_SPREAD_BP, MIN_SPREAD_BP } from '../../../shared/valuation/settings.js';
+import type { ThresholdValuation } from '../../../shared/valuation/threshold/pools.js';
 import { type Column, fixed, formatTable, whole } from '../output.js';
 
 const percent = (share: number): string => `${fixed(100 * share, 0)}%`;
@@ -8,10 +10,15 @@ const exits = ({ actual, expected }: Experience): string =>
 const pool: Column<{ poolId: string }> = { title: 'Pool', cell: ({ poolId }) => poolId, left: true };
 
 /** Columns that would be empty for every pool are left out. */
-export function priceTable(pools: readonly PricedPool[]): string {
-  const when = (isUsed: (own: PricedPool) => boolean, ...columns: Column<PricedPool>[]) =>
+const columnsUsedIn =
+  <Row>(pools: readonly Row[]) =>
+  (isUsed: (own: Row) => boolean, ...columns: Column<Row>[]) =>
     pools.some(isUsed) ? columns : [];
-  const columns: Column<PricedPool>[] = [
+
+/** What a model of either kind gives. */
+export function priceColumns(pools: readonly ThresholdValuation[]): Column<ThresholdValuation>[] {
+  const when = columnsUsedIn(pools);
+  return [
     pool,
     { title: 'Price', cell: ({ price }) => fixed(price, 3) },
     { title: '±', cell: ({ standardError }) => fixed(standardError, 3) },
@@ -27,6 +34,21 @@ export function priceTable(pools: readonly PricedPool[]): string {
     ),
     { title: 'Balance', cell: ({ balance }) => whole(balance) },
     { title: 'Loans', cell: ({ loanCount }) => whole(loanCount) },
+  ];
+}
+
+export const quoteWarnings = (pools: readonly ThresholdValuation[]): string[] =>
+  pools
+    .filter(({ price, quote, quoteOasBp }) => price !== null && quote !== null && quoteOasBp === null)
+    .map(
+      ({ poolId, quote }) =>
+        `No spread from ${whole(MIN_SPREAD_BP)} to ${whole(MAX_SPREAD_BP)} bp prices ${poolId} at ${quote}.`,
+    );
+
+export function priceTable(pools: readonly PricedPool[]): string {
+  const when = columnsUsedIn(pools);
+  const columns: Column<PricedPool>[] = [
+    ...priceColumns(pools),
     { title: 'Rate', cell: ({ noteRatePercent }) => fixed(noteRatePercent, 3) },
     { title: 'Age', cell: ({ ageMonths }) => fixed(ageMonths, 0) },
     { title: 'W', cell: ({ missedOpportunities }) => fixed(missedOpportunities, 1) },

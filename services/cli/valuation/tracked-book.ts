@@ -9,7 +9,7 @@ import { confirmationOf, describeHeld } from '../../../shared/market/history.js'
 import type { MarketView } from '../../../shared/market/view.js';
 import { formatMonth, formatQuarter, lastDayOf } from '../../../shared/mortgage/calendar.js';
 import { monthArgument, repeated } from '../arguments.js';
-import { asOfMonthOf, type InputFlags, loadBook, noteInputSummary } from '../inputs.js';
+import { asOfMonthOf, type Book, type InputFlags, loadBook, noteInputSummary } from '../inputs.js';
 import { counted, note, Progress, whole } from '../output.js';
 
 export interface BookFlags extends InputFlags {
@@ -76,6 +76,27 @@ function chosenPools(loans: LoanState[], poolIds: readonly string[] | undefined)
   );
 }
 
+/** The market at the as-of month, and a warning for each value up to then that is held back. */
+function standingMarket(book: Book, flags: BookFlags): { market: MarketView; held: string[] } {
+  if (flags.acceptMarketJumps)
+    for (const held of book.market.heldBack()) book.market.add(confirmationOf(held));
+  const market = book.market.asOf(asOfMonthOf(book, flags.asOf));
+  const held = book.market
+    .heldBack()
+    .filter(({ date }) => date <= lastDayOf(market.asOfMonth))
+    .map((each) => `${describeHeld(each)} --accept-market-jumps uses it.`);
+  return { market, held };
+}
+
+/** A book of `--market` with no loans. */
+export async function marketAlone(flags: BookFlags): Promise<TrackedBook> {
+  const book = await loadBook([], flags);
+  noteInputSummary(book.summary);
+  const { market, held } = standingMarket(book, flags);
+  held.forEach((text) => note(text));
+  return { loans: [], market, input: book.summary, warnings: held };
+}
+
 export async function trackBook(
   inputPaths: readonly string[],
   flags: BookFlags,
@@ -96,9 +117,7 @@ export async function trackBook(
       'There is no market data. Give --market a folder with mortgage rates and the Treasury curve.',
     );
   }
-  if (flags.acceptMarketJumps)
-    for (const held of book.market.heldBack()) book.market.add(confirmationOf(held));
-  const market = book.market.asOf(asOfMonthOf(book, flags.asOf));
+  const { market, held } = standingMarket(book, flags);
   const asOf = formatMonth(market.asOfMonth);
   const [tracker, progress] = [new LoanTracker(model), new Progress()];
   const tracked: LoanState[] = [];
@@ -120,10 +139,7 @@ export async function trackBook(
 
   const loans = chosenPools(tracked, flags.pool);
   const warnings = [
-    ...book.market
-      .heldBack()
-      .filter(({ date }) => date <= lastDayOf(market.asOfMonth))
-      .map((held) => `${describeHeld(held)} --accept-market-jumps uses it.`),
+    ...held,
     ...(notYetMade > 0 ? [`Left out ${counted(notYetMade, 'loan')} made after ${asOf}.`] : []),
     ...warningsOn(loans),
   ];
