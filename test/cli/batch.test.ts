@@ -85,6 +85,14 @@ test('loans gives each state as JSON', async () => {
   expect(loans[0].prepay.residual).toBe(-loans[0].prepay.cumulativeHazard);
 });
 
+test('accepting a spike in the market also accepts the return from it', async () => {
+  const { args } = inputs({ 'rates.csv': `${RATES}2020-12-10,4.5\n2020-12-17,14.5\n` });
+  const heldIn = async (...flags) =>
+    (await woodheadJson(['loans', ...args, ...flags])).warnings.filter((text) => text.includes('held back'));
+  expect(await heldIn()).toHaveLength(1);
+  expect(await heldIn('--accept-market-jumps')).toEqual([]);
+});
+
 test('cash flows export as CSV in which a pool id cannot run as a formula', async () => {
   const { stdout } = await woodhead([
     'cash-flows',
