@@ -1,0 +1,31 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { Command } from 'commander';
+
+/** Each file in commands/ adds its commands, and imports anything slow to load only when one of them runs. */
+interface CommandModule {
+  register(program: Command): void;
+}
+
+const FIRST_STEPS = `
+To begin:
+  woodhead demo
+  woodhead simulate --out book
+  woodhead price book/loans --market book/market --risk
+
+\`woodhead COMMAND --help\` lists a command's flags.`;
+
+/** Every command, with its flags. A mistake in parsing them throws, and does not end the process. */
+export async function buildProgram(): Promise<Command> {
+  const { version, description } = JSON.parse(
+    readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'),
+  );
+  const program = new Command('woodhead').description(description).version(version).exitOverride();
+  program.showHelpAfterError('Add --help for usage.').configureHelp({ sortSubcommands: true });
+  program.addHelpText('after', FIRST_STEPS);
+  const folder = new URL('commands/', import.meta.url);
+  for (const file of readdirSync(folder).filter((name) => name.endsWith('.js'))) {
+    const command: CommandModule = await import(new URL(file, folder).href);
+    command.register(program);
+  }
+  return program;
+}
