@@ -12,7 +12,8 @@ export type FileKind =
   | 'quotes'
   | 'panel';
 
-export type UnmodelledKind = 'adjustable-rate' | 'interest-only' | 'second-lien' | 'balloon';
+export type UnmodelledKind =
+  'adjustable-rate' | 'interest-only' | 'second-lien' | 'balloon' | 'other-schedule';
 
 /** How one column was understood. */
 export interface ColumnReading {

@@ -339,6 +339,10 @@ describe('what we do not model', () => {
     ['Loan Type', 'Conventional non-IO', 'FRM30_IO', 'interest-only'],
     ['Lien Position', '1st', '2', 'second-lien'],
     ['Amortization Term', '360', '480', 'balloon'],
+    ['Amortization Type', 'Fixed', 'Fixed Step', 'other-schedule'],
+    ['Product', 'Stephens Bank 30yr', 'HECM Fixed', 'other-schedule'],
+    ['Product', 'Fixed, no NegAm', 'Fixed NegAm', 'other-schedule'],
+    ['Loan Type', 'FHA', 'FHA GPM 245', 'other-schedule'],
   ])('%s tells %s from %s', async (name, plain, other, kind) => {
     const { events, summary } = await read(column(name, [plain, other]));
     expect([events.map(({ loanId }) => loanId), summary.notModelled]).toEqual([

@@ -11,6 +11,10 @@ const PRODUCT_WORDS: [UnmodelledKind, RegExp][] = [
     /\b(arms?|adj|var|hybrid|libor|sofr|cmt|cofi)\b|adjustable|variable|float|\b(\d|10) ?\/ ?(1|6|2[5-8])\b/,
   ],
   ['interest-only', /\b(io|i\/o)\b|int(erest)?.?only/],
+  [
+    'other-schedule',
+    /\b(gpm|gem|hecm|reverse|step(ped)?)\b|steprate|graduated|growing.?equity|\bneg(ative)?.?am|pick.?a.?pay|pay.?option/,
+  ],
 ];
 
 const kindInWords = remembering((cell): UnmodelledKind | null => {
@@ -19,7 +23,7 @@ const kindInWords = remembering((cell): UnmodelledKind | null => {
     .slice(0, 200)
     .toLowerCase()
     .replace(/_|(?<=[a-z])(?=\d)|(?<=\d)(?=arm|io)/g, ' ')
-    .replace(/\b(non?|not)[- ]?(io|interest.only|arm|balloon)\b/g, '');
+    .replace(/\b(non?|not)[- ]?(io|interest.only|arm|balloon|step|neg.?am)\b/g, '');
   return PRODUCT_WORDS.find(([, words]) => words.test(text))?.[0] ?? null;
 });
 
