@@ -7,15 +7,14 @@ import type { SpecificationChanges } from '../../shared/estimation/specification
 import { sampleWith } from '../../shared/fitting.js';
 import { loadModel } from '../../shared/formats/model-file.js';
 import { type Columns, readRows } from '../../shared/formats/rows.js';
-import { confirmationOf, describeHeld, type MarketHistory } from '../../shared/market/history.js';
-import { lastDayOf } from '../../shared/mortgage/calendar.js';
 import type { LoanHistory } from '../../shared/mortgage/history.js';
 import type { FitFlags, SampleFlags } from './fit-flags.js';
 import { loadBook, noteInputSummary, readOptionsOf } from './inputs.js';
+import { acceptJumps, heldBackWarnings } from './market-jumps.js';
 import { counted, fixed, note, type Progress } from './output.js';
 
 const WEIGHT_COLUMNS = {
-  loanId: { kind: 'text', names: ['loan_id', 'id', 'loan_number'], required: true },
+  loanId: { kind: 'id', names: ['loan_id', 'id', 'loan_number'], required: true },
   weight: { kind: 'number', names: ['weight', 'sample_weight'], required: true },
 } as const satisfies Columns;
 
@@ -56,12 +55,6 @@ function inPools(histories: LoanHistory[], pools: readonly string[] | undefined)
   return histories.filter(({ poolId }) => pools.includes(poolId));
 }
 
-/** Accepting a spike makes a jump of the way back from it, so this goes on until nothing is held. */
-function acceptJumps(market: MarketHistory): void {
-  for (let held = market.heldBack(); held.length > 0; held = market.heldBack())
-    for (const value of held) market.add(confirmationOf(value));
-}
-
 export async function loadSample(inputPaths: readonly string[], flags: SampleFlags): Promise<LoanSample> {
   const archive = new ReportArchive();
   const book = await loadBook(inputPaths, flags, (record, event) => archive.add(record, event));
@@ -76,9 +69,7 @@ export async function loadSample(inputPaths: readonly string[], flags: SampleFla
     throw new WoodheadError('input', `There are no loans in ${inputPaths.join(', ')}.`);
   if (flags.acceptMarketJumps) acceptJumps(book.market);
   const sample = sampleWith((record, month) => archive.takeHistory(record, month), book, flags.asOf);
-  for (const held of book.market.heldBack())
-    if (held.date <= lastDayOf(sample.market.asOfMonth))
-      note(`${describeHeld(held)} --accept-market-jumps uses it.`);
+  for (const warning of heldBackWarnings(book.market, sample.market.asOfMonth)) note(warning);
   const histories = inPools([...sample.histories], flags.pool);
   return {
     ...sample,

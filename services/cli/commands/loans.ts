@@ -1,10 +1,18 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import { type LoanSummary, summariseLoan } from '../../../shared/hazard/loan-summary.js';
 import { formatMonth } from '../../../shared/mortgage/calendar.js';
 import { integerArgument } from '../arguments.js';
 import { addInputOptions } from '../inputs.js';
-import { type Column, counted, fixed, formatTable, note, print, whole } from '../output.js';
+import {
+  type Column,
+  counted,
+  fixed,
+  formatTable,
+  note,
+  print,
+  printJsonWithLoans,
+  whole,
+} from '../output.js';
 import { modelFrom, modelOption } from '../pricing-options.js';
 import { addBookOptions, type BookFlags, trackBook, type TrackedBook } from '../valuation/tracked-book.js';
 
@@ -30,15 +38,12 @@ const COLUMNS: Column<LoanSummary>[] = [
   { title: 'Woodhead', cell: (loan) => fixed(loan.woodheadProbability, 3) },
 ];
 
-/** A loan a line, since a whole book is too long for one string. */
-async function printDocument({ loans, market, warnings, input }: TrackedBook, limit: number): Promise<void> {
-  const head = { asOf: formatMonth(market.asOfMonth), modelVersion: loans[0].modelVersion, warnings, input };
-  print(`${JSON.stringify(head).slice(0, -1)},"loans":[`);
-  for (const [i, state] of loans.slice(0, limit).entries()) {
-    const line = `${i === 0 ? '' : ','}\n${JSON.stringify(summariseLoan(state, market.asOfMonth))}`;
-    if (!process.stdout.write(line)) await once(process.stdout, 'drain');
+function printDocument({ loans, market, warnings, input }: TrackedBook, limit: number): Promise<void> {
+  function* summaries() {
+    for (const state of loans.slice(0, limit)) yield summariseLoan(state, market.asOfMonth);
   }
-  print('\n]}\n');
+  const head = { asOf: formatMonth(market.asOfMonth), modelVersion: loans[0].modelVersion, warnings, input };
+  return printJsonWithLoans(head, summaries());
 }
 
 async function showLoans(inputs: string[], flags: LoansFlags): Promise<void> {

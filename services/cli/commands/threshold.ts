@@ -1,11 +1,9 @@
-import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { WoodheadError } from '../../../shared/errors.js';
 import type { SeriesName } from '../../../shared/valuation/threshold/series.js';
 import { integerArgument, numberArgument } from '../arguments.js';
 import { addSampleOptions, listArgument, nameArgument, type SampleFlags } from '../fit-flags.js';
-import { formatTable, note, print, printJson } from '../output.js';
-import { ResultFile } from '../result-file.js';
+import { formatTable, note } from '../output.js';
+import { jsonText, pathsRead, Results } from '../result-file.js';
 
 interface ThresholdFlags extends SampleFlags {
   prepay?: SeriesName[];
@@ -28,31 +26,25 @@ async function threshold(inputs: string[], flags: ThresholdFlags): Promise<void>
   const { INTENSITY_TITLES, thresholdReport, thresholdTables } =
     await import('../../../shared/formats/reports/threshold.js');
   const { loadSample } = await import('../fit-inputs.js');
-  if (flags.out && flags.report && resolve(flags.out) === resolve(flags.report))
-    throw new WoodheadError('usage', `--out and --report both name ${flags.out}. Give each its own file.`);
-  const read = [inputs, flags.market, flags.weights, flags.mapping].flatMap((paths) => paths ?? []);
-  const [out, report] = Object.entries({ '--out': flags.out, '--report': flags.report }).map(
-    ([flag, path]) => (path === undefined ? null : new ResultFile(path, read, flag)),
-  );
+  const results = new Results({ '--out': flags.out, '--report': flags.report }, pathsRead(flags, inputs));
   const { thresholdOn, thresholds, trim, draws, seed, multipliers, name } = flags;
   const model = fitThresholdModel(await loadSample(inputs, flags), {
     ...{ thresholdOn, thresholds, trim, draws, seed, multipliers, name },
     series: { prepay: flags.prepay, default: flags.default },
     fewestLoans: flags.minLoans,
   });
-  out?.write(`${JSON.stringify(model, null, 2)}\n`);
-  report?.write(thresholdReport(model));
-
   const tables = (['prepay', 'default'] as const).flatMap((risk) =>
     thresholdTables(model, risk).map(
       ({ caption, columns, rows }) => `${INTENSITY_TITLES[risk]}. ${caption}:\n${formatTable(columns, rows)}`,
     ),
   );
-  if (flags.json) printJson(model);
-  else print([`${model.description}\n`, ...tables].join('\n'));
-  for (const warning of model.fit.warnings) note(`Warning: ${warning}`);
-  for (const file of [out, report]) if (file) note(`Wrote ${file.path}.`);
-  if (!out && !flags.json) note('Add --out FILE to keep the model.');
+  await results.deliver(flags, {
+    document: model,
+    text: () => [`${model.description}\n`, ...tables].join('\n'),
+    warnings: model.fit.warnings,
+    files: { '--out': () => jsonText(model), '--report': () => thresholdReport(model) },
+  });
+  if (!flags.out && !flags.json) note('Add --out FILE to keep the model.');
 }
 
 export function register(program: Command): void {

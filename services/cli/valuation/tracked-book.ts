@@ -5,11 +5,11 @@ import type { InputSummary } from '../../../shared/formats/summary.js';
 import { type Fallback, fallbackNames } from '../../../shared/hazard/fallbacks.js';
 import type { LoanState } from '../../../shared/hazard/loan-state.js';
 import type { HazardModel } from '../../../shared/hazard/model.js';
-import { confirmationOf, describeHeld, type MarketHistory } from '../../../shared/market/history.js';
 import type { MarketView } from '../../../shared/market/view.js';
-import { formatMonth, formatQuarter, lastDayOf } from '../../../shared/mortgage/calendar.js';
+import { formatMonth, formatQuarter } from '../../../shared/mortgage/calendar.js';
 import { monthArgument, repeated } from '../arguments.js';
 import { asOfMonthOf, type Book, type InputFlags, loadBook, noteInputSummary } from '../inputs.js';
+import { acceptJumps, heldBackWarnings } from '../market-jumps.js';
 import { counted, note, Progress, whole } from '../output.js';
 
 export interface BookFlags extends InputFlags {
@@ -76,21 +76,11 @@ function chosenPools(loans: LoanState[], poolIds: readonly string[] | undefined)
   );
 }
 
-/** Once a spike is accepted, the return from it is a jump too. */
-function acceptJumps(market: MarketHistory): void {
-  for (let held = market.heldBack(); held.length > 0; held = market.heldBack())
-    for (const each of held) market.add(confirmationOf(each));
-}
-
 /** The market at the as-of month, and a warning for each value up to then that is held back. */
 function standingMarket(book: Book, flags: BookFlags): { market: MarketView; held: string[] } {
   if (flags.acceptMarketJumps) acceptJumps(book.market);
   const market = book.market.asOf(asOfMonthOf(book, flags.asOf));
-  const held = book.market
-    .heldBack()
-    .filter(({ date }) => date <= lastDayOf(market.asOfMonth))
-    .map((each) => `${describeHeld(each)} --accept-market-jumps uses it.`);
-  return { market, held };
+  return { market, held: heldBackWarnings(book.market, market.asOfMonth) };
 }
 
 /** A book of `--market` with no loans. */
