@@ -222,9 +222,9 @@ describe('bad records', () => {
 
 describe('topics that others make and write', () => {
   test.each([
-    [TOPICS.poolSettings, { poolId: 'A', name: 'quote', value: undefined }],
-    [TOPICS.alertRules, { id: 'mine', rule: null }],
-  ])('a tombstone in $0.name removes at once what compaction will', async (topic, removal) => {
+    ['setting', TOPICS.poolSettings, { poolId: 'A', name: 'quote', value: undefined }],
+    ['rule', TOPICS.alertRules, { id: 'mine', rule: null }],
+  ])('a tombstone removes a %s at once, as compaction will', async (_name, topic, removal) => {
     const records = memoryRecords();
     await records.bus.send(topic.name, [{ key: topic.keyOf(removal), value: null }]);
     expect(await valuesIn(records, topic)).toEqual([removal]);

@@ -12,7 +12,6 @@ import {
   eventually,
   liveStoreOn,
   member,
-  numbered,
   numbersIn,
   readAll,
   topic,
