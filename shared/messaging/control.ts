@@ -33,18 +33,19 @@ export interface PipelineControl {
   listModels(): Promise<ModelList>;
   /** `{model: <a model file>, role: "champion" | "challenger"}`. */
   publishModel(request: unknown): Promise<ModelList>;
-  /** `{}` withdraws the champion, and `{model: <name or version>}` that published model. */
+  /** `{}` withdraws the champion, and `{model: <name or version>}` that published model. `role` may narrow it. */
   rollBackModel(request: unknown): Promise<ModelList>;
   marketStatus(): Promise<MarketStatus>;
   /** Confirms the held values that match all that is given of `{series, region, tenorMonths, date, value}`. */
   confirmHeld(request: unknown): Promise<{ confirmed: HeldObservation[] }>;
 }
 
+const ROLE = z.enum(['champion', 'challenger']);
 const PUBLISH = z.strictObject({
   model: z.unknown(),
-  role: z.enum(['champion', 'challenger']).default('champion'),
+  role: ROLE.default('champion'),
 });
-const ROLL_BACK = z.strictObject({ model: z.string().optional() });
+const ROLL_BACK = z.strictObject({ model: z.string().optional(), role: ROLE.optional() });
 const CONFIRM = z
   .strictObject({
     series: z.string(),
@@ -100,14 +101,16 @@ export class BusControl implements PipelineControl {
   }
 
   async rollBackModel(request: unknown): Promise<ModelList> {
-    const { model: name } = checked(ROLL_BACK, request);
+    const { model: name, role = name === undefined ? 'champion' : undefined } = checked(ROLL_BACK, request);
     const { published } = (await this.current()).models;
-    const target = published.findLast(({ role, version, model }) =>
-      name === undefined ? role === 'champion' : name === version || name === model.name,
-    );
+    const target = published
+      .filter((each) => role === undefined || each.role === role)
+      .findLast(({ version, model }) => name === undefined || name === version || name === model.name);
     if (!target) {
       const what =
-        name === undefined ? 'No champion has been published' : `No published model is named "${name}"`;
+        name === undefined
+          ? `No ${role} has been published`
+          : `No published ${role ?? 'model'} is named "${name}"`;
       throw new WoodheadError(
         'usage',
         `${what}, so there is nothing to roll back. See \`woodhead model list\`.`,
