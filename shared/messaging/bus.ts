@@ -101,6 +101,8 @@ export interface ConsumeOptions {
   topic: string;
   /** Precedes the partition's first batch. May return the offset to resume from, if not the committed one. */
   onAssigned?(assignment: Assignment): Promise<number | void> | number | void;
+  /** Follows the last `onAssigned` of each rebalance, even one that gave this member nothing. */
+  onJoined?(): void;
   /** Follows the partition's last batch, or an `onAssigned` that was cut short. Also called on `stop`. */
   onRevoked?(partition: number): Promise<void> | void;
   /** The batch's offset is committed only after this resolves. */

@@ -58,6 +58,7 @@ export class Consumer implements Subscription {
     const turn = childController(share.ended, this.stopping.signal);
     try {
       await this.adopt(share, turn.signal);
+      this.options.onJoined?.();
       await this.deliver(turn.signal);
     } catch (error) {
       const wasCutShort = turn.signal.aborted && (isUnavailable(error) || isAbort(error));

@@ -26,6 +26,8 @@ export async function joinGroup(context: ServiceContext, options: ConsumeOptions
   const consumed = telemetry.counter('records_consumed_total', 'Records handled.', ['group']);
   const restores = telemetry.histogram('restore_seconds', 'Time to take a partition on.', ['group']);
   let restoring: number | null = null;
+  // After a restart there may be no lag, though no partition has been taken on yet.
+  let hasJoined = false;
 
   async function onAssigned(assignment: Assignment): Promise<number | void> {
     const stopTimer = restores.startTimer({ group });
@@ -49,6 +51,10 @@ export async function joinGroup(context: ServiceContext, options: ConsumeOptions
   const subscription = await bus.consume({
     ...options,
     onAssigned,
+    onJoined() {
+      hasJoined = true;
+      options.onJoined?.();
+    },
     async onBatch(batch) {
       await options.onBatch(batch);
       consumed.inc({ group }, batch.records.length);
@@ -62,7 +68,8 @@ export async function joinGroup(context: ServiceContext, options: ConsumeOptions
     while (!ended.signal.aborted) {
       const ends = await bus.endOffsets(topic);
       const lags = await bus.lag(group, topic);
-      if (restoring === null && targets.every((target, at) => ends[at] - lags[at] >= target)) return;
+      const isCaughtUp = targets.every((target, at) => ends[at] - lags[at] >= target);
+      if (hasJoined && restoring === null && isCaughtUp) return;
       await pause(SETTLE_POLL_MS, ended.signal);
     }
     await done;

@@ -3,6 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { WoodheadError } from '../../shared/errors.js';
 import { MAX_RECORD_BYTES } from '../../shared/messaging/bus.js';
 import { partitionOf } from '../../shared/messaging/partitioner.js';
+import { joinGroup } from '../../shared/messaging/service.js';
+import { Telemetry } from '../../shared/telemetry/telemetry.js';
 import { hasServers, sharedServers } from '../support/servers.js';
 import {
   ascending,
@@ -127,6 +129,15 @@ function contract(environment) {
     await eventually(async () => expect(await second.lag('readers', 't')).toEqual([0, 0, 0]));
     expect(ascending(numbersIn(after.records))).toEqual([50, 51, 52, 53, 54]);
     expect(sum(after.assignments.map((assignment) => assignment.committedOffset))).toBe(50);
+  });
+
+  test('a service with no lag is settled only once it has taken on all its partitions', async () => {
+    const bus = await busWith(topic('t', 3));
+    const restored = [];
+    const onAssigned = ({ partition }) => sleep(30).then(() => void restored.push(partition));
+    const context = { records: { bus }, telemetry: new Telemetry() };
+    await (await joinGroup(context, { group: 'g', topic: 't', onAssigned, onBatch() {} })).settled();
+    expect(restored).toEqual([0, 1, 2]);
   });
 
   test('while a handler runs, nothing is committed and nothing more is delivered', async () => {
