@@ -241,9 +241,12 @@ describe('topics that others make and write', () => {
   );
 
   test.each(['market-data', 'models', 'positions'])(
-    '%s is refused if it has several partitions',
+    '%s still opens if it has several partitions, with a warning',
     async (name) => {
-      await expect(memoryRecords({ [name]: 3 }).prepare(3)).rejects.toThrow(`${name} has 3 partitions`);
+      const records = await memoryRecords({ [name]: 3 }).prepare(3);
+      expect(await records.partitionWarnings()).toEqual([
+        expect.stringContaining(`${name} has 3 partitions`),
+      ]);
     },
   );
 });

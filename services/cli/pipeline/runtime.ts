@@ -131,6 +131,7 @@ export class Runtime {
       letters.forEach(({ source }) => rejections.inc({ source: source?.topic ?? 'file' })),
     );
     await records.prepare(configuration.partitions);
+    for (const warning of await records.partitionWarnings()) this.log.warn(warning);
     telemetry.check('bus', () => bus.endOffsets(TOPICS.models.name).then(() => null));
     return records;
   }

@@ -47,7 +47,6 @@ export class RecordBus {
       })),
     );
     for (const topic of ALL_TOPICS) {
-      if (topic.ordered && topic.retention === 'forever') await this.checkOnePartition(topic.name);
       if (this.registry)
         this.schemaIds.set(topic.name, await this.registry.register(topic.name, topic.codec.schema));
     }
@@ -114,15 +113,20 @@ export class RecordBus {
       yield* this.read(topic, { partition, fromOffset: 0, toOffset });
   }
 
-  /** Readers of these topics take an offset for a place in the whole history. */
-  private async checkOnePartition(name: string): Promise<void> {
-    const { length } = await this.bus.endOffsets(name);
-    if (length === 1) return;
-    throw new WoodheadError(
-      'unavailable',
-      `The topic ${name} has ${length} partitions, so services would not agree on the order of its records. ` +
-        'Make it again with one partition, or delete it for Woodhead to make, and send its records again.',
-    );
+  /** A warning for each topic whose readers take an offset for a place in its whole history, but which is split. */
+  async partitionWarnings(): Promise<string[]> {
+    const warnings: string[] = [];
+    for (const { name } of ALL_TOPICS.filter(
+      ({ ordered, retention }) => ordered && retention === 'forever',
+    )) {
+      const { length } = await this.bus.endOffsets(name);
+      if (length === 1) continue;
+      warnings.push(
+        `The topic ${name} has ${length} partitions, so services may not agree on the order of its records. ` +
+          'Make it again with one partition, or delete it for Woodhead to make, and send its records again.',
+      );
+    }
+    return warnings;
   }
 
   private async registeredWriters<Value>(topic: Topic<Value>, records: readonly BusRecord[]) {
