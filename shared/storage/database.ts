@@ -83,7 +83,9 @@ export class Database {
   }
 
   get(key: Key): Buffer | undefined {
-    return this.opened().getBinary(bytesOf(key));
+    // The next read overwrites these bytes. `getBinary` would copy them to memory of their own, and not to Node's pool.
+    const bytes = this.opened().getBinaryFast(bytesOf(key));
+    return bytes && Buffer.from(bytes.subarray(0, bytes.length));
   }
 
   /** Reads at once, so that no read stays open and pins old pages in the file. */

@@ -58,8 +58,11 @@ function fieldSize(field: Field): number {
 
 function writeField(batch: Buffer, at: number, field: Field): number {
   if (field === null) return writeVarint(batch, at, -1);
-  const start = writeVarint(batch, at, Buffer.byteLength(field));
-  return start + (typeof field === 'string' ? batch.write(field, start) : field.copy(batch, start));
+  const length = Buffer.byteLength(field);
+  const start = writeVarint(batch, at, length);
+  if (typeof field === 'string') batch.write(field, start);
+  else batch.set(field, start);
+  return start + length;
 }
 
 const zigzag = (value: number) => ((value << 1) ^ (value >> 31)) >>> 0;

@@ -59,10 +59,31 @@ class Optional extends avro.types.UnwrappedUnionType {
   }
 }
 
+/** Zigzag encodes a length up to this in one byte. */
+const SHORT_TEXT_LENGTH = 63;
+
+/** Nearly every text is short ASCII, for which avsc would first call into Node to count the bytes. */
+class Text extends avro.types.StringType {
+  _write(tap: Tap, value: unknown): void {
+    if (typeof value === 'string' && value.length <= SHORT_TEXT_LENGTH) {
+      const { buf, pos } = tap;
+      let at = 0;
+      for (let code; at < value.length && (code = value.charCodeAt(at)) < 0x80;) buf[pos + ++at] = code;
+      if (at === value.length) {
+        buf[pos] = 2 * at;
+        tap.pos += 1 + at;
+        return;
+      }
+    }
+    (avro.types.StringType.prototype as unknown as Coding)._write.call(this, tap, value);
+  }
+}
+
 export function avroType(schema: unknown): avro.Type {
   return avro.Type.forSchema(schema as avro.Schema, {
     typeHook(part, options) {
       if (Array.isArray(part) && part.length === 2 && part[0] === 'null') return new Optional(part, options);
+      if (part === 'string') return new Text();
       const kind = (part as { type?: unknown } | null)?.type;
       if (kind === 'array') return new BoundedArray(part, options);
       return kind === 'map' ? new BoundedMap(part, options) : undefined;
