@@ -1,5 +1,5 @@
 // Every page, on a whole embedded pipeline with a few invented loans.
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { runGateway, runPipeline } from '../../services/cli/pipeline/services.js';
 import { BURNOUT } from '../../shared/hazard/published.js';
 import { letterForMessage } from '../../shared/messaging/records/dead-letter.js';
@@ -144,6 +144,18 @@ describe.skipIf(!hasChromium())('the pages', () => {
     expect(await api.get('/api/pools/A')).toEqual(before);
     await page.goto(`${api.url}/#/pools/A/what-if?prepayDial=fast`);
     await page.getByRole('alert').getByText('prepayDial').waitFor();
+  });
+
+  test('a quoted pool’s shocks are drawn about its quote, and a what-if’s risk about the scenario', async () => {
+    const { risk } = await api.post('/api/pools/A/what-if', { rateShiftBp: 100, risk: true });
+    await api.put('/api/pools/A/quote', { quote: 95 });
+    onTestFinished(() => api.put('/api/pools/A/quote', { quote: null }).then(() => pipeline.monitored()));
+    await pipeline.monitored();
+    const page = await open('pools/A');
+    for (const title of ['Price against rate shock', 'Price against house prices'])
+      expect((await chartFile(page, title)).lines, title).toContain('0,95');
+    await page.goto(`${api.url}/#/pools/A/what-if?rateShiftBp=100&risk=yes`);
+    expect(await figure(page, 'Yield')).toEqual(shown(risk.yieldPercent));
   });
 
   test('a book shows its positions, its profit by cause, and what is left out', async () => {

@@ -14,6 +14,12 @@ import { Table } from '../../widgets/table.js';
 
 const WAITING = 'Risk figures follow the price…';
 
+/** The pricer measures a pool's risk about its quote, if it has one that a spread can reach. */
+const quoteBehindRisk = ({ quote, quoteOasBp }: Pool): number | null => (quoteOasBp === null ? null : quote);
+
+const withBasis = (pool: Pool, unit: string): string =>
+  [unit, quoteBehindRisk(pool) !== null && 'about the quote'].filter(Boolean).join(', ');
+
 function useRisk(pool: Pool, unit: string) {
   const figures = useDocuments('risk').get(pool.poolId);
   if (!figures || figures.priceVersion === pool.version) return { figures, note: unit };
@@ -67,9 +73,9 @@ export function Challengers({ pool }: { pool: Pool }) {
 }
 
 /** A panel that charts some of a pool's risk figures. */
-const riskChart = (title: string, unit: string, plotOf: (figures: PoolRisk) => Plot) =>
+const riskChart = (title: string, unit: string, plotOf: (risk: PoolRisk['risk'], price: number) => Plot) =>
   function RiskChart({ pool }: { pool: Pool }) {
-    const { figures, note } = useRisk(pool, unit);
+    const { figures, note } = useRisk(pool, withBasis(pool, unit));
     return (
       <ChartPanel
         title={title}
@@ -77,30 +83,27 @@ const riskChart = (title: string, unit: string, plotOf: (figures: PoolRisk) => P
         span={4}
         subject={pool.poolId}
         waiting={WAITING}
-        plot={figures && plotOf(figures)}
+        plot={figures && plotOf(figures.risk, quoteBehindRisk(pool) ?? figures.price ?? 0)}
       />
     );
   };
 
-const priceToday = (price: number | null) => ({ label: 'Price', value: price ?? 0, format: points });
+const priceToday = (price: number) => ({ label: 'Price', value: price, format: points });
 
-export const RateShock = riskChart('Price against rate shock', 'per 100', (figures) => {
-  const scenarios = figures.risk.rateScenarios.map(({ shiftBp, price }) => ({
-    shock: shiftBp,
-    value: price,
-  }));
-  return shockPlot('Shift, bp', scenarios, priceToday(figures.price));
+export const RateShock = riskChart('Price against rate shock', 'per 100', (risk, unshocked) => {
+  const scenarios = risk.rateScenarios.map(({ shiftBp, price }) => ({ shock: shiftBp, value: price }));
+  return shockPlot('Shift, bp', scenarios, priceToday(unshocked));
 });
 
-export const HouseShock = riskChart('Price against house prices', 'per 100', (figures) => {
-  const scenarios = figures.risk.houseScenarios.map(({ shockPercent, price }) => ({
+export const HouseShock = riskChart('Price against house prices', 'per 100', (risk, unshocked) => {
+  const scenarios = risk.houseScenarios.map(({ shockPercent, price }) => ({
     shock: shockPercent,
     value: price,
   }));
-  return shockPlot('Shock, %', scenarios, priceToday(figures.price));
+  return shockPlot('Shock, %', scenarios, priceToday(unshocked));
 });
 
-export const KeyRates = riskChart('Key-rate durations', 'years', ({ risk }) =>
+export const KeyRates = riskChart('Key-rate durations', 'years', (risk) =>
   tenorPlot(risk.keyRateDurations, 'Duration', ({ duration }) => duration, { format: points }),
 );
 
@@ -121,7 +124,7 @@ export const riskFigures = (risk: PoolRisk['risk']): Figure[] => [
 ];
 
 export function RiskMeasures({ pool }: { pool: Pool }) {
-  const { figures, note } = useRisk(pool, '');
+  const { figures, note } = useRisk(pool, withBasis(pool, ''));
   return (
     <Panel title="Risk" note={note} span={6}>
       {figures ? <Figures kind="facts" figures={riskFigures(figures.risk)} /> : <Waiting>{WAITING}</Waiting>}

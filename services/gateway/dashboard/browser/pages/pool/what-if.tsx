@@ -59,7 +59,8 @@ function requestOf(query: URLSearchParams): WhatIfRequest | null {
   return {
     rateShiftBp,
     volatilityScale,
-    settings,
+    // Today's quote is no price of the scenario, and its risk figures would be measured about it.
+    settings: { ...settings, quote: null },
     model: query.get('model') ?? undefined,
     risk: query.has('risk'),
   };
@@ -116,7 +117,6 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
               max={max}
               type="number"
               step="any"
-
               placeholder={String(standing[name] ?? '')}
             />
           </label>
