@@ -264,6 +264,7 @@ export interface ApiResponses {
   'PATCH /api/pools/{poolId}/settings': SettingsOfPool;
   'PUT /api/pools/{poolId}/quote': SettingsOfPool;
   'POST /api/pools/{poolId}/what-if': WhatIf;
+  'GET /api/what-if/models': { versions: string[] };
   'GET /api/models': ModelList;
   'POST /api/models': ModelList;
   'POST /api/models/rollback': ModelList;

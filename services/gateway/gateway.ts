@@ -56,7 +56,7 @@ function declareRoutes(
   parts.telemetry.gauge('event_streams', 'Open event streams.', () => hub.streamCount);
 
   poolRoutes(api, parts.live);
-  valuationRoutes(api, valuer);
+  valuationRoutes(api, valuer, bases);
   loanRoutes(api, index, bases, limits);
   settingsRoutes(api, parts.monitor, bases, limits);
   bookRoutes(api, parts, limits);

@@ -1,6 +1,6 @@
 // What the pricer prices on, as any process can learn it from the topics.
 import { WoodheadError } from '../../../shared/errors.js';
-import { type HazardModel, parseModel } from '../../../shared/hazard/model.js';
+import { type HazardModel, parseModel, versionOf } from '../../../shared/hazard/model.js';
 import { PRESETS } from '../../../shared/hazard/presets.js';
 import type { MarketView } from '../../../shared/market/view.js';
 import { ModelLineup } from '../../../shared/messaging/records/model-change.js';
@@ -15,6 +15,22 @@ import type { GatewayParts } from '../parts.js';
 /** Until a champion is published it is the pricer's starting model, whatever this process's own would be. */
 function lineupOf({ models }: ReferenceData, setup: PricerSetup | null): ModelLineup {
   return setup ? Object.assign(new ModelLineup(setup.model), { published: models.published }) : models;
+}
+
+const PRESET_VERSIONS = [...PRESETS.values()].map((model) => ({ model, version: versionOf(model) }));
+
+/** Every model that has a name or a version here. Of two with one name, the first is meant. */
+const knownModels = ({ published, champions, challengers }: ModelLineup) => [
+  ...published.toReversed(),
+  ...champions,
+  ...challengers,
+  ...PRESET_VERSIONS,
+];
+
+/** The versions that a what-if can take in place of the champion. */
+export function whatIfModelsOf(lineup: ModelLineup): string[] {
+  const versions = knownModels(lineup).flatMap(({ model, version }) => (isHazardModel(model) ? version : []));
+  return [...new Set(versions)].filter((version) => version !== lineup.champion.version);
 }
 
 /** One pool's part in it, at one moment. */
@@ -56,10 +72,9 @@ export class Basis {
   /** A name is never taken for a path, as it is on the command line. */
   modelFrom(given: string | object): HazardModel {
     if (typeof given !== 'string') return parseModel(given, 'The model');
-    const { champions, challengers, published } = this.lineup;
-    const known = [...published.toReversed(), ...champions, ...challengers];
-    const model = known.find((each) => given === each.version || given === each.model.name)?.model;
-    const found = model ?? PRESETS.get(given);
+    const found = knownModels(this.lineup).find(
+      ({ model, version }) => given === version || given === model.name,
+    )?.model;
     if (found && isHazardModel(found)) return found;
     if (found)
       throw new WoodheadError(

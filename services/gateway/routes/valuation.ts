@@ -5,6 +5,7 @@ import { partialSettingsSchema } from '../../../shared/valuation/settings.js';
 import type { WhatIfRequest } from '../api-types.js';
 import type { Api } from '../http/api.js';
 import { csvAnswer } from '../http/csv.js';
+import { type BasisReader, whatIfModelsOf } from '../pricing/basis.js';
 import type { Valuer } from '../pricing/valuer.js';
 
 const MAX_SHIFT_BP = 1000;
@@ -25,7 +26,12 @@ const whatIfBody = z
   })
   .partial() satisfies z.ZodType<WhatIfRequest>;
 
-export function valuationRoutes(api: Api, valuer: Valuer): void {
+export function valuationRoutes(api: Api, valuer: Valuer, bases: BasisReader): void {
+  api.route(
+    'GET /api/what-if/models',
+    { summary: 'The models that a what-if can take in place of the champion.' },
+    async () => ({ versions: whatIfModelsOf(await bases.lineup()) }),
+  );
   api.route(
     'POST /api/pools/{poolId}/what-if',
     {

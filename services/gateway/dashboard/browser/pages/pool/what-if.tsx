@@ -90,7 +90,7 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
     value: draft[name] ?? '',
     onInput: ({ currentTarget }) => setDraft({ ...draft, [name]: currentTarget.value }),
   });
-  const models = useAnswer('GET /api/models').value;
+  const models = useAnswer('GET /api/what-if/models').value?.versions ?? [];
   const settings = useAnswer('GET /api/pools/{poolId}/settings', { poolId: pool.poolId }).value?.effective;
   const standing: Record<string, unknown> = {
     ...settings,
@@ -121,13 +121,7 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
             />
           </label>
         ))}
-        <Select
-          label="Model"
-          {...entry('model')}
-          options={[...(models?.challengers ?? []), ...(models?.earlierChampions ?? [])].map(
-            ({ version }) => version,
-          )}
-        />
+        <Select label="Model" {...entry('model')} options={models} />
         <Select label="Strip" {...entry('strip')} options={STRIPS} />
       </div>
       <div class="toolbar">
