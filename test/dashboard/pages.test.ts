@@ -294,6 +294,21 @@ describe.skipIf(!hasChromium())('the pages', () => {
     await eventually(champion).toBe('ecml');
   });
 
+  test('a rollback that is tried again, because its answer was lost, withdraws no second champion', async () => {
+    for (const name of ['older', 'newer']) await api.post('/api/models', { model: { ...BURNOUT, name } });
+    onTestFinished(() => api.post('/api/models/rollback', { model: 'older' }).then(() => {}));
+    const page = await open('models');
+    await button(page, 'Roll back').waitFor();
+    // The list on the page stays as it was, and the first rollback is done but not answered.
+    await page.route('**/api/models', (route) => route.abort());
+    await page.route('**/rollback', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await button(page, 'Roll back').click();
+    await button(page.getByRole('dialog'), 'Roll back').click();
+    await button(page.getByRole('dialog'), 'Try again').click();
+    await page.getByText('No published model is named "newer@').waitFor();
+    expect((await api.get('/api/models')).champion.name).toBe('older');
+  });
+
   test.each([
     ['light', ['pools', 'pools/A', 'pools/A/what-if?oasBp=50', 'books', 'alerts?show=all', 'dead-letters']],
     ['dark', ['pools', 'pools/A/loans', 'pools/A/loans/L1', 'books/Desk', 'alerts?show=all', 'models']],

@@ -85,7 +85,7 @@ export function useAction() {
       (error) => setState({ isBusy: false, error: messageOf(error) }),
     );
   }
-  return { ...state, run };
+  return { ...state, run, clearError: () => setState((before) => ({ ...before, error: '' })) };
 }
 
 export const useCanWrite = (): boolean => useWatched(session)?.scope === 'write';

@@ -33,16 +33,13 @@ function modelColumns(risks: readonly PoolRisk[], onChange: () => void): Column<
     const price = priceUnder(version, risk);
     return price === null || risk.price === null ? null : price - risk.price;
   };
+  // By name: with none, a second try or a stale page would withdraw whichever model is champion by then.
   const withdraw = ({ role, version, publishedAtMs }: ModelRow) =>
     publishedAtMs !== null && (
       <WriteButton
         label={role === 'champion' ? 'Roll back' : 'Withdraw'}
         question={`This withdraws ${version}.${role === 'champion' ? ' Every pool is priced again under the champion before it.' : ''}`}
-        work={() =>
-          call('POST /api/models/rollback', { body: role === 'champion' ? {} : { model: version } }).then(
-            onChange,
-          )
-        }
+        work={() => call('POST /api/models/rollback', { body: { model: version } }).then(onChange)}
       />
     );
   // prettier-ignore
@@ -164,7 +161,12 @@ export function ModelsPage() {
       <Panel title="Champion and challengers" note="Prices are means over all pools, weighted by balance">
         <Answered answer={answer}>
           {(models) => (
-            <Table label="Models" columns={modelColumns(risks, answer.refresh)} rows={rowsOf(models)} />
+            <Table
+              label="Models"
+              columns={modelColumns(risks, answer.refresh)}
+              rows={rowsOf(models)}
+              keyOf={({ role, version }) => `${role} ${version}`}
+            />
           )}
         </Answered>
       </Panel>

@@ -19,7 +19,7 @@ interface WriteButtonProps {
 /** A button that changes something in the pipeline. */
 export function WriteButton({ label, question, work, onOpen, children }: WriteButtonProps) {
   const [isOpen, setIsOpen] = useState(false);
-  const { run, isBusy, error } = useAction();
+  const { run, isBusy, error, clearError } = useAction();
   const canWrite = useCanWrite();
   const attempt = () =>
     run(() =>
@@ -33,6 +33,7 @@ export function WriteButton({ label, question, work, onOpen, children }: WriteBu
     );
   function open() {
     onOpen?.();
+    clearError();
     setIsOpen(true);
   }
   function onSubmit(event: Event) {
