@@ -148,6 +148,25 @@ describe.skipIf(!hasChromium())('the live page', () => {
     expect((await rowsOf(page, 'Pools'))[0][2]).toBe('+2.000');
   });
 
+  test('when rows change places, each flashes for its own move, in the elements that were there', async () => {
+    const { url, live } = await gatewayWith([priced('A', 101), priced('B', 100), priced('C', 99)]);
+    const page = await open(`${url}/#/pools?sort=-price`);
+    await eventually(() => namesOf(page, 'Pools')).toEqual(['A', 'B', 'C']);
+    const before = await page.locator('tbody').evaluateHandle((body) => {
+      const seen = { rows: [...body.rows], flashes: [] };
+      body.onanimationstart = ({ animationName, target }) =>
+        seen.flashes.push(`${target.innerText} ${animationName}`);
+      return seen;
+    });
+    await live.write([priced('A', 98), priced('C', 99.5)]);
+    await eventually(() => pricesOf(page)).toEqual(['B 100.000', 'C 99.500', 'A 98.000']);
+    await eventually(() => before.evaluate(({ flashes }) => flashes.sort())).toEqual([
+      '98.000 down',
+      '99.500 up',
+    ]);
+    expect(await before.evaluate(({ rows }) => rows.map((row) => row.sectionRowIndex))).toEqual([0, 1, 2]);
+  });
+
   test('late and partial reports are flagged, and a tape that is a month behind is not', async () => {
     const { url, live } = await gatewayWith([priced('usual', 100)]);
     const page = await open(`${url}/#/pools?show=partial`);

@@ -7,17 +7,28 @@ const FLASH_MS = 600;
 /** Read from the text, so that a figure which rounds to zero has no colour. */
 export const signClass = (text: string): string => (text[0] === '+' ? 'gain' : text[0] === '−' ? 'loss' : '');
 
+/** What one figure last showed, and how it came to. */
+type Shown = { value: number | null; text: string; move: '' | 'up' | 'down'; atMs: number };
+type FlashMemory = { current: Shown | null };
+
+/** What each flashing cell of one row last showed, by column. */
+export type RowMemory = Record<string, FlashMemory>;
+
+interface FlashProps {
+  value: number | null;
+  text: string;
+  /** For a cell that shows different rows in turn, and so cannot remember for itself. */
+  memory?: FlashMemory;
+}
+
 /** A figure that lights up for a moment when its shown digits move. */
-export function Flash({ value, text }: { value: number | null; text: string }) {
-  const last = useRef({ value, text, move: '', atMs: 0 });
-  if (text !== last.current.text) {
-    const before = last.current.value;
-    last.current = {
-      value,
-      text,
-      atMs: performance.now(),
-      move: value === null || before === null ? '' : value > before ? 'up' : 'down',
-    };
+export function Flash({ value, text, memory }: FlashProps) {
+  const own = useRef<Shown | null>(null);
+  const last = memory ?? own;
+  if (text !== last.current?.text) {
+    const before = last.current?.value ?? null;
+    const move = value === null || before === null ? '' : value > before ? 'up' : 'down';
+    last.current = { value, text, move, atMs: performance.now() };
   }
   // A new key is a new element, which starts the animation. So does a row changing places, hence the time limit.
   const isRecent = performance.now() - last.current.atMs < FLASH_MS;
@@ -30,11 +41,17 @@ export function Flash({ value, text }: { value: number | null; text: string }) {
 
 const alignment = <Row,>(column: Column<Row>): string => (column.format ? 'figure' : 'words');
 
-function contentOf<Row>(column: Column<Row>, row: Row, text: string, isTabStop: boolean) {
+function contentOf<Row>(column: Column<Row>, row: Row, text: string, isTabStop: boolean, memory?: RowMemory) {
   if (column.show) return column.show(row);
   const value = column.value(row);
   if (column.emphasis === 'flash')
-    return <Flash value={typeof value === 'number' ? value : null} text={text} />;
+    return (
+      <Flash
+        value={typeof value === 'number' ? value : null}
+        text={text}
+        memory={memory && (memory[column.id] ??= { current: null })}
+      />
+    );
   const link = column.link?.(row);
   if (!link) return text;
   return (
@@ -44,14 +61,19 @@ function contentOf<Row>(column: Column<Row>, row: Row, text: string, isTabStop: 
   );
 }
 
-export function cellsOf<Row>(columns: readonly Column<Row>[], row: Row, linksAreTabStops: boolean) {
+export function cellsOf<Row>(
+  columns: readonly Column<Row>[],
+  row: Row,
+  linksAreTabStops: boolean,
+  memory?: RowMemory,
+) {
   return columns.map((column) => {
     const text = textOf(column.value(row), column.format);
     const warning = column.warning?.(row);
     const tone = warning ? 'warned' : column.emphasis === 'sign' ? signClass(text) : '';
     return (
       <td class={`${alignment(column)} ${tone}`} title={warning ?? (column.format ? undefined : text)}>
-        {contentOf(column, row, text, linksAreTabStops)}
+        {contentOf(column, row, text, linksAreTabStops, memory)}
       </td>
     );
   });

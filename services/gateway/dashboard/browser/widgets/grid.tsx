@@ -1,8 +1,8 @@
 // A table that draws only the rows in view, so a tick costs the same for 30 pools or 10,000.
 import type { ComponentChild } from 'preact';
-import { useId, useMemo } from 'preact/hooks';
+import { useId, useMemo, useRef } from 'preact/hooks';
 import { go } from '../shell/route.js';
-import { cellsOf, Heading, Totals } from './cells.js';
+import { cellsOf, Heading, type RowMemory, Totals } from './cells.js';
 import { type Column, parseSort } from './columns.js';
 import { ROW_PX, usePlaceInGrid, useSteadyOrder } from './grid-place.js';
 import { useSize } from './size.js';
@@ -58,6 +58,26 @@ function Headings<Row>({ columns, sort = '', onSort }: Omit<GridProps<Row>, 'row
   );
 }
 
+interface DrawnRow<Row> {
+  row: Row;
+  columns: readonly Column<Row>[];
+  memory: RowMemory;
+  cells: ComponentChild;
+}
+
+/** The cells of the rows in view, each made again only when its row or the columns have changed. */
+function useCells<Row>(inView: readonly Row[], columns: readonly Column<Row>[], keyOf: (row: Row) => string) {
+  const last = useRef(new Map<string, DrawnRow<Row>>());
+  const drawn = inView.map((row) => {
+    const before = last.current.get(keyOf(row));
+    if (before?.row === row && before.columns === columns) return before;
+    const memory = before?.memory ?? {};
+    return { row, columns, memory, cells: cellsOf(columns, row, false, memory) };
+  });
+  last.current = new Map(drawn.map((each) => [keyOf(each.row), each]));
+  return drawn.map(({ cells }) => cells);
+}
+
 const Gap = ({ rows }: { rows: number }) =>
   rows > 0 ? <tr class="gap" aria-hidden="true" style={{ height: `${rows * ROW_PX}px` }} /> : null;
 
@@ -67,8 +87,6 @@ export function Grid<Row extends object>(props: GridProps<Row>) {
   const columns = useMemo(() => shownColumns(props.columns, props.rows), [props.columns, props.rows]);
   const totals = useMemo(() => <Totals columns={columns} rows={props.rows} />, [columns]);
   const headings = useMemo(() => <Headings {...props} columns={columns} />, [columns, sort]);
-  const drawn = useMemo(() => new WeakMap<Row, ComponentChild>(), [columns]);
-  const cellsFor = (row: Row) => drawn.get(row) ?? drawn.set(row, cellsOf(columns, row, false)).get(row);
   const { rows, hold } = useSteadyOrder(props.rows, keyOf, sort);
   const [frame, { height }] = useSize<HTMLDivElement>();
   const { topRow, setTopRow, activeKey, setActiveKey } = usePlaceInGrid(label, frame, sort);
@@ -77,6 +95,7 @@ export function Grid<Row extends object>(props: GridProps<Row>) {
   const pageRows = Math.max(Math.floor((height - HEADING_AND_TOTALS_PX) / ROW_PX), 1);
   const first = Math.max(Math.min(topRow, rows.length - pageRows) - SPARE_ROWS, 0);
   const inView = rows.slice(first, first + pageRows + 2 * SPARE_ROWS + 1);
+  const cells = useCells(inView, columns, keyOf);
   const active = activeKey === null ? -1 : rows.findIndex((row) => keyOf(row) === activeKey);
 
   function moveTo(index: number) {
@@ -129,14 +148,15 @@ export function Grid<Row extends object>(props: GridProps<Row>) {
         <tbody onPointerEnter={() => hold(true)} onPointerLeave={() => hold(false)}>
           <Gap rows={first} />
           {inView.map((row, offset) => (
+            // Keyed by place: a tick can bring a whole new screen of rows, and new text is cheaper than new elements.
             <tr
-              key={keyOf(row)}
+              key={first + offset}
               id={`${id}-${first + offset}`}
               aria-rowindex={first + offset + 2}
               aria-selected={first + offset === active}
               onClick={(event) => onClick(event, row)}
             >
-              {cellsFor(row)}
+              {cells[offset]}
             </tr>
           ))}
           <Gap rows={rows.length - first - inView.length} />
