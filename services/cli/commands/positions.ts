@@ -35,6 +35,10 @@ interface SetFlags extends MonitorFlags {
 
 const amount = (value: number | null): string => (value === null ? '-' : whole(Math.round(value) + 0));
 
+/** An unpriced position has no value, which is not a value of 0. */
+const oncePriced = (field: 'marketValue' | 'profit' | 'dayProfit') => (position: PositionValue) =>
+  amount(position.status === 'unpriced' ? null : position[field]);
+
 const BOOK_COLUMNS: Column<BookTotals>[] = [
   { title: 'Book', cell: ({ bookId }) => bookId, left: true },
   { title: 'Positions', cell: ({ positionCount }) => whole(positionCount) },
@@ -56,9 +60,9 @@ const POSITION_COLUMNS: Column<PositionValue>[] = [
   { title: 'Factor', cell: ({ factor }) => fixed(factor, 4) },
   { title: 'Cost', cell: ({ costPrice }) => fixed(costPrice, 3) },
   { title: 'Price', cell: ({ price, status }) => (price === null ? status : fixed(price, 3)) },
-  { title: 'Value', cell: ({ marketValue }) => amount(marketValue) },
-  { title: 'Profit', cell: ({ profit }) => amount(profit) },
-  { title: 'Day', cell: ({ dayProfit }) => amount(dayProfit) },
+  { title: 'Value', cell: oncePriced('marketValue') },
+  { title: 'Profit', cell: oncePriced('profit') },
+  { title: 'Day', cell: oncePriced('dayProfit') },
   { title: 'DV01', cell: ({ dv01 }) => amount(dv01) },
 ];
 
@@ -97,7 +101,7 @@ function noteGaps({ bookId, coverage, risk }: BookTotals): void {
       `${bookId}: the totals leave out ${counted(coverage.unpricedCount, 'position')} with no price. Check the pool ids, or feed their loans.`,
     );
   if (risk.coveredShare < 1)
-    note(`${bookId}: risk figures have arrived for ${fixed(100 * risk.coveredShare, 0)}% of the value.`);
+    note(`${bookId}: risk figures have arrived for ${Math.floor(100 * risk.coveredShare)}% of the value.`);
 }
 
 async function show(bookId: string | undefined, flags: MonitorFlags): Promise<void> {
@@ -116,6 +120,10 @@ async function show(bookId: string | undefined, flags: MonitorFlags): Promise<vo
   if (flags.json) return printJson(book);
   print(describeBook(book));
   noteGaps(book);
+  if (book.positions.length < book.positionCount)
+    note(
+      `${bookId}: the first ${whole(book.positions.length)} positions are listed. The totals are of them all.`,
+    );
 }
 
 async function set(bookId: string, poolId: string, flags: SetFlags): Promise<void> {

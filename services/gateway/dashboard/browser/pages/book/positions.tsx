@@ -24,7 +24,7 @@ const oncePriced = (field: 'currentFace' | 'marketValue' | 'accruedInterest' | '
 const COLUMNS: readonly Column<PositionValue>[] = [
   { id: 'poolId', title: 'Pool', widthPx: 140, value: (row) => row.poolId, link: linkOf, total: (rows) => counted(rows.length, 'position') },
   { id: 'lotId', title: 'Lot', widthPx: 60, value: (row) => row.lotId },
-  { id: 'status', title: 'Status', widthPx: 76, value: (row) => row.status,
+  { id: 'status', title: 'Status', widthPx: 86, value: (row) => row.status,
     warning: (row) => (row.status === 'unpriced' ? 'The pool has no price yet, so this is left out of value, P&L and risk' : null) },
   summed({ id: 'originalFace', title: 'Original face', widthPx: 104, format: whole, value: (row) => row.originalFace }),
   { id: 'sharePercent', title: 'Share', unit: '% of pool', format: hundredths, value: (row) => row.sharePercent },
@@ -45,7 +45,8 @@ export function Positions({ book: { bookId, version } }: { book: BookDocument })
   const [search, setSearch] = useQuery('q');
   const [sort, setSort] = useQuery('sort', 'poolId');
   const matches = matcherOf(search);
-  const found = (answer.value?.positions ?? []).filter(({ poolId, lotId }) => matches(`${poolId} ${lotId}`));
+  const { positions = [], positionCount = 0 } = answer.value ?? {};
+  const found = positions.filter(({ poolId, lotId }) => matches(`${poolId} ${lotId}`));
   const rows = sorted(found, COLUMNS, sort);
   const actions = (
     <>
@@ -53,8 +54,12 @@ export function Positions({ book: { bookId, version } }: { book: BookDocument })
       <ExportButton isMain name={`${bookId} positions`} columns={COLUMNS} rows={() => rows} />
     </>
   );
+  const note =
+    positions.length < positionCount
+      ? `Only the first ${whole(positions.length)} of ${whole(positionCount)} are listed, summed and exported here`
+      : undefined;
   return (
-    <Panel title="Positions" actions={actions}>
+    <Panel title="Positions" note={note} actions={actions}>
       <Answered answer={answer}>
         {() => (
           <Grid
