@@ -134,6 +134,11 @@ for (const [name, canRun, servers] of WIRINGS) {
       expect(await idsAt(`${path}?offset=9`)).toEqual([]);
     });
 
+    test('an export that finds no loan still has its header', async () => {
+      const [header] = (await api.get('/api/pools/A/loans.csv')).split('\n');
+      expect(await api.get('/api/pools/A/loans.csv?status=defaulted')).toBe(`${header}\n`);
+    });
+
     test("a loan's quarters add up to its state", async () => {
       const { loan, quarters } = await api.get('/api/pools/A/loans/L1');
       expect(loan).toEqual((await api.get('/api/pools/A/loans?limit=1')).loans[0]);
@@ -291,6 +296,27 @@ for (const [name, canRun, servers] of WIRINGS) {
       expect((await api.get('/api/pools/A/loans/L1')).modelVersion).toMatch(/^mass-point@/);
       expect((await api.get('/api/models')).champion.name).toBe('mass-point');
       expect((await api.get('/api/status')).champion).toMatch(/^mass-point@/);
+    });
+
+    test('a what-if is offered the presets and no threshold model, and takes one by its version', async () => {
+      const level = { thresholdOn: null, thresholds: [], regimes: [{ constant: 5, coefficients: {} }] };
+      const model = {
+        ...{ format: 'woodhead-threshold-model', formatVersion: 1, name: 'threshold', description: '' },
+        ...{ series: {}, prepay: level, default: level },
+      };
+      await api.post('/api/models', { model, role: 'challenger' });
+      const { versions } = await api.get('/api/what-if/models');
+      expect(versions.map((version) => version.split('@')[0])).toEqual([
+        'options',
+        'burnout',
+        'ecml',
+        'modern',
+      ]);
+      const { scenario } = await api.post(`${oddPath}/what-if`, { model: versions.at(-1) });
+      expect(scenario.modelVersion).toBe(versions.at(-1));
+      const refused = await api.call('POST', `${oddPath}/what-if`, { body: { model: 'threshold' } });
+      expect(refused.body.error).toMatch(/is a threshold model/);
+      await api.post('/api/models/rollback', { model: 'threshold' });
     });
 
     test('positions make a book, and a pool has its exits', async () => {

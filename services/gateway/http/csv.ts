@@ -20,26 +20,38 @@ function cellsOf(row: object, prefix = ''): [string, Cell][] {
   });
 }
 
-async function* chunksOf(rows: Iterable<object>): AsyncGenerator<string> {
+const headerOf = (row: object): string =>
+  `${cellsOf(row)
+    .map(([name]) => name)
+    .join(',')}\n`;
+
+async function* chunksOf(rows: Iterable<object>, specimen?: object): AsyncGenerator<string> {
   let [chunk, isFirst] = [BYTE_ORDER_MARK, true];
   for (const row of rows) {
-    const cells = cellsOf(row);
-    if (isFirst) chunk += `${cells.map(([name]) => name).join(',')}\n`;
+    if (isFirst) chunk += headerOf(row);
     isFirst = false;
-    chunk += csvLine(cells.map(([, value]) => value));
+    chunk += csvLine(cellsOf(row).map(([, value]) => value));
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';
     await pause();
   }
-  yield chunk;
+  yield isFirst && specimen ? chunk + headerOf(specimen) : chunk;
 }
 
-/** Rows of one shape, made as fast as the client takes them. `name` may hold any text. */
-export function csvAnswer(reply: FastifyReply, name: string, rows: Iterable<object>): Readable {
+/**
+ * Rows of one shape, made as fast as the client takes them. `name` may hold any text. `specimen` is of that shape too,
+ * and gives the header when there is no row.
+ */
+export function csvAnswer(
+  reply: FastifyReply,
+  name: string,
+  rows: Iterable<object>,
+  specimen?: object,
+): Readable {
   const fileName = `${name.replace(/[^\w-]+/g, '_').slice(-100)}.csv`;
   void reply
     .type('text/csv; charset=utf-8')
     .header('content-disposition', `attachment; filename="${fileName}"`);
-  return Readable.from(chunksOf(rows), { objectMode: false });
+  return Readable.from(chunksOf(rows, specimen), { objectMode: false });
 }

@@ -40,13 +40,23 @@ export class PoolLoans {
     return bytes ? decode(bytes).state : null;
   }
 
+  first(): LoanState | null {
+    for (const [, bytes] of this.store.entries(this.prefix)) {
+      const { state } = decode(bytes);
+      if (state) return state;
+    }
+    return null;
+  }
+
   /** Visits each loan, live or ended, giving way to other work. Refuses a pool that has none. */
   async forEach(signal: AbortSignal, visit: (state: LoanState) => void): Promise<void> {
     let count = 0;
     for (const [, bytes] of this.store.entries(this.prefix)) {
       const { state } = decode(bytes);
-      if (state) visit(state);
-      if (state) count++;
+      if (state) {
+        visit(state);
+        count++;
+      }
       if (shouldPause()) await pause().then(() => signal.throwIfAborted());
     }
     if (count === 0) throw notFound('pool', this.poolId, 'See /api/pools.');

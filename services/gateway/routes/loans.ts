@@ -71,7 +71,9 @@ export function loanRoutes(api: Api, index: LoanIndex, bases: BasisReader, limit
     },
     async ({ ids: { poolId }, query, signal, reply }) => {
       const { loans, loanIds, asOfMonth } = await select(poolId, query, signal);
-      return csvAnswer(reply, `${poolId}-loans`, summariesOf(loanIds, loans, asOfMonth));
+      const first = loans.first();
+      const specimen = first ? summariseLoan(first, asOfMonth) : undefined;
+      return csvAnswer(reply, `${poolId}-loans`, summariesOf(loanIds, loans, asOfMonth), specimen);
     },
   );
   api.route(
