@@ -309,6 +309,16 @@ describe.skipIf(!hasChromium())('the pages', () => {
     expect((await api.get('/api/models')).champion.name).toBe('older');
   });
 
+  test('on a phone no page is wider than the screen', async () => {
+    const page = await open('upload', { viewport: { width: 360, height: 740 } });
+    for (const path of ['pools', 'pools/A', 'pools/A/loans', 'books/Desk', 'alerts?show=all', 'models']) {
+      await page.goto(`${api.url}/#/${path}`);
+      await page.locator('h1').waitFor();
+      await eventually(() => page.locator('.waiting').count()).toBe(0);
+      expect(await page.locator('main').evaluate((main) => main.scrollWidth), path).toBe(360);
+    }
+  });
+
   test.each([
     ['light', ['pools', 'pools/A', 'pools/A/what-if?oasBp=50', 'books', 'alerts?show=all', 'dead-letters']],
     ['dark', ['pools', 'pools/A/loans', 'pools/A/loans/L1', 'books/Desk', 'alerts?show=all', 'models']],

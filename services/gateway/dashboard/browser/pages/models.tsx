@@ -46,7 +46,7 @@ function modelColumns(risks: readonly PoolRisk[], onChange: () => void): Column<
   return [
     { id: 'role', title: 'Role', value: (row) => row.role, show: ({ role }) => <Badge tone={role === 'champion' ? 'info' : 'plain'}>{role}</Badge> },
     { id: 'version', title: 'Model', value: (row) => row.version, show: (row) => <><b>{row.name}</b><div class="note unbroken">{row.version}</div></> },
-    { id: 'description', title: 'Description', value: (row) => row.description },
+    { id: 'description', title: 'Description', value: (row) => row.description, show: (row) => <div class="cause">{row.description}</div> },
     { id: 'price', title: 'Mean price', unit: 'per 100', format: points, value: (row) => meanOf((risk) => priceUnder(row.version, risk)) },
     { id: 'gap', title: 'Gap', unit: 'points', format: signedPoints, emphasis: 'sign',
       value: (row) => (row.role === 'champion' ? null : meanOf((risk) => gapOf(row.version, risk))) },

@@ -25,7 +25,7 @@ const outcomeOf = ({ exit, missed }: LoanQuarter): string =>
 // prettier-ignore
 const COLUMNS: readonly Column<LoanQuarter>[] = [
   { id: 'quarter', title: 'Quarter', widthPx: 76, value: (row) => row.quarter },
-  { id: 'outcome', title: 'Outcome', widthPx: 120, value: outcomeOf, warning: (row) => (row.missed ? 'Refinancing would have paid' : null) },
+  { id: 'outcome', title: 'Outcome', widthPx: 136, value: outcomeOf, warning: (row) => (row.missed ? 'Refinancing would have paid' : null) },
   { id: 'ageMonths', title: 'Age', unit: 'months', format: whole, value: (row) => row.ageMonths },
   { id: 'noteRatePercent', title: 'Note rate', unit: '%', format: points, value: (row) => row.noteRatePercent },
   { id: 'mortgageRatePercent', title: 'Market', unit: 'rate, %', format: points, value: (row) => row.mortgageRatePercent },

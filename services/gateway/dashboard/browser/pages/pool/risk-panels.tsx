@@ -24,7 +24,8 @@ function useRisk(pool: Pool, unit: string) {
   const figures = useDocuments('risk').get(pool.poolId);
   if (!figures || figures.priceVersion === pool.version) return { figures, note: unit };
   const when = figures.marketTime === pool.marketTime ? clockTime(figures.publishedAtMs) : figures.marketTime;
-  return { figures, note: [unit, `as of ${when}`].filter(Boolean).join(', ') };
+  // First, since a narrow panel cuts its note short.
+  return { figures, note: [`as of ${when}`, unit].filter(Boolean).join(', ') };
 }
 
 type ModelPrice = Pick<PoolRisk, 'model' | 'modelVersion' | 'price' | 'standardError'>;
