@@ -46,12 +46,10 @@ async function statusOf(
   simulated: boolean,
 ): Promise<PipelineStatus> {
   const orNull = <T>(probe: () => Promise<T>) => inTime(probe).catch(() => null);
-  const [problems, reference, champion, prices, backlog] = await Promise.all([
+  const [problems, market, held, champion, prices, backlog] = await Promise.all([
     parts.telemetry.problems(),
-    orNull(async () => {
-      const { data } = await parts.reference();
-      return { market: marketIn(data), held: data.market.heldBack() };
-    }),
+    orNull(async () => marketIn((await parts.reference()).data)),
+    orNull(async () => (await parts.reference()).data.market.heldBack()),
     orNull(async () => (await bases.lineup()).champion.version),
     orNull(() => pricesIn(parts)),
     orNull(() => backlogIn(parts)),
@@ -60,10 +58,9 @@ async function statusOf(
     nowMs: Date.now(),
     simulated,
     problems,
-    market: null,
-    held: [],
+    market,
+    held: held ?? [],
     champion,
-    ...reference,
     prices,
     backlog,
   };
