@@ -89,7 +89,7 @@ export class Basis {
 }
 
 export class BasisReader {
-  private known: { offset: number; setup: PricerSetup | null } = { offset: 0, setup: null };
+  private known: { offsets: readonly number[]; setup: PricerSetup | null } = { offsets: [], setup: null };
 
   constructor(private readonly parts: Pick<GatewayParts, 'records' | 'reference'>) {}
 
@@ -110,15 +110,16 @@ export class BasisReader {
 
   private async setup(): Promise<PricerSetup | null> {
     const { records } = this.parts;
-    const [toOffset] = await records.bus.endOffsets(TOPICS.pricerSetup.name);
-    let { setup } = this.known;
-    for await (const received of records.read(TOPICS.pricerSetup, {
-      partition: 0,
-      fromOffset: this.known.offset,
-      toOffset,
-    }))
-      setup = received.at(-1)?.value ?? setup;
-    this.known = { offset: toOffset, setup };
+    const { known } = this;
+    // The topic has one key, but whoever made it may have given it several partitions.
+    const offsets = await records.bus.endOffsets(TOPICS.pricerSetup.name);
+    let { setup } = known;
+    for (const [partition, toOffset] of offsets.entries()) {
+      const range = { partition, fromOffset: known.offsets[partition] ?? 0, toOffset };
+      for await (const received of records.read(TOPICS.pricerSetup, range))
+        setup = received.at(-1)?.value ?? setup;
+    }
+    this.known = { offsets, setup };
     return setup;
   }
 }
