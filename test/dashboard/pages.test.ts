@@ -1,5 +1,5 @@
 // Every page, on a whole embedded pipeline with a few invented loans.
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { runGateway, runPipeline } from '../../services/cli/pipeline/services.js';
 import { BURNOUT } from '../../shared/hazard/published.js';
 import { letterForMessage } from '../../shared/messaging/records/dead-letter.js';
@@ -146,6 +146,18 @@ describe.skipIf(!hasChromium())('the pages', () => {
     await page.getByRole('alert').getByText('prepayDial').waitFor();
   });
 
+  test('a quoted pool’s shocks are drawn about its quote, and a what-if’s risk about the scenario', async () => {
+    const { risk } = await api.post('/api/pools/A/what-if', { rateShiftBp: 100, risk: true });
+    await api.put('/api/pools/A/quote', { quote: 95 });
+    onTestFinished(() => api.put('/api/pools/A/quote', { quote: null }).then(() => pipeline.monitored()));
+    await pipeline.monitored();
+    const page = await open('pools/A');
+    for (const title of ['Price against rate shock', 'Price against house prices'])
+      expect((await chartFile(page, title)).lines, title).toContain('0,95');
+    await page.goto(`${api.url}/#/pools/A/what-if?rateShiftBp=100&risk=yes`);
+    expect(await figure(page, 'Yield')).toEqual(shown(risk.yieldPercent));
+  });
+
   test('a book shows its positions, its profit by cause, and what is left out', async () => {
     const book = await api.get('/api/books/Desk');
     const page = await open('books');
@@ -280,6 +292,31 @@ describe.skipIf(!hasChromium())('the pages', () => {
     await button(page, 'Roll back').click();
     await button(dialog, 'Roll back').click();
     await eventually(champion).toBe('ecml');
+  });
+
+  test('a rollback that is tried again, because its answer was lost, withdraws no second champion', async () => {
+    for (const name of ['older', 'newer']) await api.post('/api/models', { model: { ...BURNOUT, name } });
+    onTestFinished(() => api.post('/api/models/rollback', { model: 'older' }).then(() => {}));
+    const page = await open('models');
+    await button(page, 'Roll back').waitFor();
+    // The list on the page stays as it was, and the first rollback is done but not answered.
+    await page.route('**/api/models', (route) => route.abort());
+    await page.route('**/rollback', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await button(page, 'Roll back').click();
+    await button(page.getByRole('dialog'), 'Roll back').click();
+    await button(page.getByRole('dialog'), 'Try again').click();
+    await page.getByText('No published model is named "newer@').waitFor();
+    expect((await api.get('/api/models')).champion.name).toBe('older');
+  });
+
+  test('on a phone no page is wider than the screen', async () => {
+    const page = await open('upload', { viewport: { width: 360, height: 740 } });
+    for (const path of ['pools', 'pools/A', 'pools/A/loans', 'books/Desk', 'alerts?show=all', 'models']) {
+      await page.goto(`${api.url}/#/${path}`);
+      await page.locator('h1').waitFor();
+      await eventually(() => page.locator('.waiting').count()).toBe(0);
+      expect(await page.locator('main').evaluate((main) => main.scrollWidth), path).toBe(360);
+    }
   });
 
   test.each([

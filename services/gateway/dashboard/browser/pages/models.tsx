@@ -33,23 +33,20 @@ function modelColumns(risks: readonly PoolRisk[], onChange: () => void): Column<
     const price = priceUnder(version, risk);
     return price === null || risk.price === null ? null : price - risk.price;
   };
+  // By name: with none, a second try or a stale page would withdraw whichever model is champion by then.
   const withdraw = ({ role, version, publishedAtMs }: ModelRow) =>
     publishedAtMs !== null && (
       <WriteButton
         label={role === 'champion' ? 'Roll back' : 'Withdraw'}
         question={`This withdraws ${version}.${role === 'champion' ? ' Every pool is priced again under the champion before it.' : ''}`}
-        work={() =>
-          call('POST /api/models/rollback', { body: role === 'champion' ? {} : { model: version } }).then(
-            onChange,
-          )
-        }
+        work={() => call('POST /api/models/rollback', { body: { model: version } }).then(onChange)}
       />
     );
   // prettier-ignore
   return [
     { id: 'role', title: 'Role', value: (row) => row.role, show: ({ role }) => <Badge tone={role === 'champion' ? 'info' : 'plain'}>{role}</Badge> },
     { id: 'version', title: 'Model', value: (row) => row.version, show: (row) => <><b>{row.name}</b><div class="note unbroken">{row.version}</div></> },
-    { id: 'description', title: 'Description', value: (row) => row.description },
+    { id: 'description', title: 'Description', value: (row) => row.description, show: (row) => <div class="cause">{row.description}</div> },
     { id: 'price', title: 'Mean price', unit: 'per 100', format: points, value: (row) => meanOf((risk) => priceUnder(row.version, risk)) },
     { id: 'gap', title: 'Gap', unit: 'points', format: signedPoints, emphasis: 'sign',
       value: (row) => (row.role === 'champion' ? null : meanOf((risk) => gapOf(row.version, risk))) },
@@ -164,7 +161,12 @@ export function ModelsPage() {
       <Panel title="Champion and challengers" note="Prices are means over all pools, weighted by balance">
         <Answered answer={answer}>
           {(models) => (
-            <Table label="Models" columns={modelColumns(risks, answer.refresh)} rows={rowsOf(models)} />
+            <Table
+              label="Models"
+              columns={modelColumns(risks, answer.refresh)}
+              rows={rowsOf(models)}
+              keyOf={({ role, version }) => `${role} ${version}`}
+            />
           )}
         </Answered>
       </Panel>

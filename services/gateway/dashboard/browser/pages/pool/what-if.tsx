@@ -59,7 +59,8 @@ function requestOf(query: URLSearchParams): WhatIfRequest | null {
   return {
     rateShiftBp,
     volatilityScale,
-    settings,
+    // Today's quote is no price of the scenario, and its risk figures would be measured about it.
+    settings: { ...settings, quote: null },
     model: query.get('model') ?? undefined,
     risk: query.has('risk'),
   };
@@ -89,7 +90,7 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
     value: draft[name] ?? '',
     onInput: ({ currentTarget }) => setDraft({ ...draft, [name]: currentTarget.value }),
   });
-  const models = useAnswer('GET /api/models').value;
+  const models = useAnswer('GET /api/what-if/models').value?.versions ?? [];
   const settings = useAnswer('GET /api/pools/{poolId}/settings', { poolId: pool.poolId }).value?.effective;
   const standing: Record<string, unknown> = {
     ...settings,
@@ -116,18 +117,11 @@ function ScenarioForm({ pool, onPrice }: { pool: Pool; onPrice(): void }) {
               max={max}
               type="number"
               step="any"
-
               placeholder={String(standing[name] ?? '')}
             />
           </label>
         ))}
-        <Select
-          label="Model"
-          {...entry('model')}
-          options={[...(models?.challengers ?? []), ...(models?.earlierChampions ?? [])].map(
-            ({ version }) => version,
-          )}
-        />
+        <Select label="Model" {...entry('model')} options={models} />
         <Select label="Strip" {...entry('strip')} options={STRIPS} />
       </div>
       <div class="toolbar">
