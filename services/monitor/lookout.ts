@@ -5,6 +5,7 @@ import type { MarketStanding } from '../../shared/alerts/market-rules.js';
 import type { Watched, WatchedPool } from '../../shared/alerts/reading.js';
 import { takeReadings } from '../../shared/alerts/readings.js';
 import { RuleBook } from '../../shared/alerts/rules.js';
+import { WoodheadError } from '../../shared/errors.js';
 import type { AlertAction } from '../../shared/messaging/records/alert.js';
 import type { ReferenceData } from '../../shared/messaging/reference.js';
 import { originalFaceOf } from '../../shared/portfolio/book.js';
@@ -14,6 +15,17 @@ function marketStandingOf({ market, marketSentAtMs }: ReferenceData): MarketStan
   const [mortgageDate, curveDate] = [market.latestDate('mortgage30'), market.latestDate('treasury')];
   const newest = mortgageDate && curveDate ? { mortgageDate, curveDate, arrivedAtMs: marketSentAtMs } : null;
   return { newest, held: market.heldBack() };
+}
+
+/** As a price gives it. Null while none can be made, as when one series ends before the other begins. */
+function marketTimeOf(reference: ReferenceData): string | null {
+  try {
+    const rates = reference.view()?.rates();
+    return rates ? [rates.mortgageDate, rates.curveDate].sort()[1] : null;
+  } catch (error) {
+    if (error instanceof WoodheadError && error.code === 'market') return null;
+    throw error;
+  }
 }
 
 /** Holds the pools, the books and the market up to the rules. No I/O, and no clock of its own. */
@@ -68,9 +80,7 @@ export class Lookout {
       market,
       nowMs,
     });
-    const rates = this.reference.view()?.rates();
-    const marketTime = rates ? [rates.mortgageDate, rates.curveDate].sort()[1] : null;
-    this.board.review(readings, { nowMs, marketTime, calmSinceMs });
+    this.board.review(readings, { nowMs, marketTime: marketTimeOf(this.reference), calmSinceMs });
   }
 
   private establishPools(
