@@ -1,6 +1,7 @@
 // Delivers alerts to the operator's address, signed as the Standard Webhooks specification has it.
 import { createHmac } from 'node:crypto';
 import type { Alert } from '../../shared/alerts/alert.js';
+import { changeOf } from '../../shared/alerts/board.js';
 import type { Secret } from '../../shared/connection/secret.js';
 import { childController } from '../../shared/connection/waiting.js';
 import { WoodheadError } from '../../shared/errors.js';
@@ -28,12 +29,7 @@ const IDS_REMEMBERED = 10_000;
 const CURSOR_KEY = 'webhook/1';
 
 function eventOf(alert: Alert) {
-  const { firedAtMs, resolvedAtMs, acknowledgement } = alert;
-  const [name, atMs] =
-    acknowledgement &&
-    (resolvedAtMs === null || (acknowledgement.atMs > resolvedAtMs && alert.kind !== 'notice'))
-      ? ['acknowledged', acknowledgement.atMs]
-      : [resolvedAtMs === null ? 'fired' : 'resolved', resolvedAtMs ?? firedAtMs];
+  const { name, atMs } = changeOf(alert);
   return { id: `${alert.id}-${name}`, body: JSON.stringify({ type: `alert.${name}`, atMs, data: alert }) };
 }
 

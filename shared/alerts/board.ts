@@ -14,6 +14,15 @@ export interface Moment {
 
 const UNRESOLVED = { status: 'firing', resolvedAtMs: null, acknowledgement: null, archived: false } as const;
 
+/** The change that made this version of the alert. It is told by the times, which the board keeps in order. */
+export function changeOf({ kind, firedAtMs, resolvedAtMs, acknowledgement }: Alert) {
+  if (acknowledgement && kind !== 'notice' && acknowledgement.atMs > (resolvedAtMs ?? -Infinity))
+    return { name: 'acknowledged', atMs: acknowledgement.atMs };
+  return resolvedAtMs === null
+    ? { name: 'fired', atMs: firedAtMs }
+    : { name: 'resolved', atMs: resolvedAtMs };
+}
+
 /**
  * Every alert's life: firing, acknowledged, resolved, archived. All that it must remember is in the alerts themselves,
  * so a new board that is shown them carries on where the last stopped. `publish` gives a changed alert its version.
@@ -122,9 +131,11 @@ export class AlertBoard {
   acknowledge(alertId: string, acknowledgement: Acknowledgement, nowMs: number): void {
     const alert = this.shown.get(alertId);
     if (!alert || alert.acknowledgement) return;
+    // Its time is from another clock, and it may have crossed the alert's resolution on the way.
+    const atMs = Math.max(Math.min(acknowledgement.atMs, nowMs), (alert.resolvedAtMs ?? -Infinity) + 1);
     this.change({
       ...alert,
-      acknowledgement,
+      acknowledgement: { ...acknowledgement, atMs },
       ...(alert.kind === 'notice' && { status: 'resolved', resolvedAtMs: nowMs }),
     });
   }
