@@ -51,6 +51,17 @@ export function staleMarket(
   ];
 }
 
+/** Without its tenor or state, the command would confirm every value of the series that is held on that date. */
+function confirmCommand({ series, date, region, tenorMonths }: HeldObservation): string {
+  const only =
+    series === 'treasury'
+      ? ` --tenor ${tenorMonths}`
+      : series.startsWith('mortgage')
+        ? ''
+        : ` --region ${region}`;
+  return `woodhead market confirm ${series} ${date}${only}`;
+}
+
 /** A file in the wrong unit can hold thousands of values, so only the newest few of a series each have an alert. */
 export function heldMarketValues({ held }: MarketStanding): MarketFinding[] {
   const counts = new Map<string, number>();
@@ -60,7 +71,7 @@ export function heldMarketValues({ held }: MarketStanding): MarketFinding[] {
     counts.set(id, rank);
     const describe = () => ({
       summary: describeHeld(each),
-      cause: `Prices use the last sound value. Feed a correction, or run \`woodhead market confirm ${each.series} ${each.date}\`.`,
+      cause: `Prices use the last sound value. Feed a correction, or run \`${confirmCommand(each)}\`.`,
       value: each.value,
       threshold: null,
     });
