@@ -13,8 +13,10 @@ export const RULE_KINDS = [
 ] as const;
 export type RuleKind = (typeof RULE_KINDS)[number];
 
+export const SCOPES = ['pool', 'book', 'market', 'model'] as const;
+
 export interface Subject {
-  scope: 'pool' | 'book' | 'market' | 'model';
+  scope: (typeof SCOPES)[number];
   /** The pool, book, market series or model. */
   id: string;
 }

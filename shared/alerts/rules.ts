@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { WoodheadError } from '../errors.js';
 import { MAX_WINDOW_DAYS } from '../portfolio/ledger.js';
-import { SEVERITIES } from './alert.js';
+import { RULE_KINDS, SEVERITIES } from './alert.js';
 
 const common = {
   id: z.string().regex(/^[\w.-]{1,64}$/, 'Expected up to 64 letters, digits, dots and hyphens'),
@@ -49,6 +50,19 @@ export const ruleSchema = z.discriminatedUnion('kind', [
 
 export type AlertRule = z.output<typeof ruleSchema>;
 export type RuleOf<Kind extends AlertRule['kind']> = Extract<AlertRule, { kind: Kind }>;
+
+/** Checks one rule that a person has typed, and fills in its defaults. */
+export function parseRule(draft: { id: string; kind?: unknown }): AlertRule {
+  const result = ruleSchema.safeParse(draft);
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const refuse = (problem: string) => new WoodheadError('usage', `The rule "${draft.id}"${problem}.`);
+  if (issue.path[0] === 'kind')
+    throw refuse(`: "${draft.kind}" is not a kind. Expected one of ${RULE_KINDS.join(', ')}`);
+  if (issue.code !== 'unrecognized_keys') throw refuse(`, ${issue.path.join('.')}: ${issue.message}`);
+  const fields = Object.keys(ruleSchema.parse({ id: 'any', kind: draft.kind }));
+  throw refuse(`: a ${draft.kind} rule has no "${issue.keys[0]}". Its fields are ${fields.join(', ')}`);
+}
 
 /** On from the start. A rule with the same id replaces one, and removing that rule brings it back. */
 export const DEFAULT_RULES: readonly AlertRule[] = [

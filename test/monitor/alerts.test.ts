@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { RESOLVED_ALERTS_KEPT } from '../../shared/alerts/board.js';
+import { changeOf, RESOLVED_ALERTS_KEPT } from '../../shared/alerts/board.js';
 import { LONGEST_WAIT_MS, PARTIAL_MONTH_WAIT_MS } from '../../shared/alerts/loading.js';
 import { OTHER_SERIES_GRACE_MS } from '../../shared/alerts/market-rules.js';
 import { HOUR_MS } from '../../shared/alerts/reading.js';
+import { parseRule } from '../../shared/alerts/rules.js';
 import { curve, observation } from '../pipeline/fixtures.js';
 import { HOLD_MS, Watch } from './watch.js';
 
@@ -45,6 +46,20 @@ describe('the life of an alert', () => {
     expect(watch.restart().wait().restart().wait().alerts.log).toMatchObject([
       { acknowledgement: null },
       { status: 'firing', acknowledgement: { by: 'first' } },
+    ]);
+  });
+
+  test("an acknowledgement's time falls between the changes around it, whatever its sender's clock says", () => {
+    const acknowledge = (watch, atMs) =>
+      watch.act({
+        acknowledge: { alertId: watch.alerts.log[0].id, acknowledgement: { by: '', note: '', atMs } },
+      });
+    const firing = () => quoted(new Watch().open(), 90);
+    const early = quoted(acknowledge(firing(), Date.UTC(2030, 0)), 100);
+    const late = acknowledge(quoted(firing(), 100), 1);
+    expect([early, late].map(({ alerts }) => alerts.log.map((alert) => changeOf(alert).name))).toEqual([
+      ['fired', 'acknowledged', 'resolved'],
+      ['fired', 'resolved', 'acknowledged'],
     ]);
   });
 
@@ -97,6 +112,18 @@ describe('the life of an alert', () => {
     watch.rule({ id: 'quote-gap', kind: 'quote-gap', enabled: false }).wait();
     expect(watch.lookout.board.firing).toEqual([]);
   });
+});
+
+test.each([
+  [
+    { kind: 'price-move', point: 1 },
+    /^The rule "r": a price-move rule has no "point"\. .* points, windowDays\.$/,
+  ],
+  [{ kind: 'stale-market', target: 'A' }, /a stale-market rule has no "target"/],
+  [{ kind: 'nope' }, /"nope" is not a kind\. Expected one of price-move/],
+  [{ kind: 'quote-gap', points: -1 }, /^The rule "r", points: /],
+])('the rule %j is refused with what to type instead', (draft, message) => {
+  expect(() => parseRule({ id: 'r', ...draft })).toThrow(message);
 });
 
 describe('moves', () => {
@@ -331,6 +358,29 @@ describe('staleness and the market', () => {
     const watch = observe(withMarket(), observation('mortgage30', '2020-09-03', 4));
     expect(watch.wait(OTHER_SERIES_GRACE_MS).alerts.log).toMatchObject([
       { aspect: 'curve', marketTime: '2020-03-02' },
+    ]);
+  });
+
+  test('mortgage rates that end before the first curve are an alert, with no market time', () => {
+    const watch = observe(new Watch(), observation('mortgage30', '2019-06-06', 4), ...curve('2020-03-02', 2));
+    expect(watch.wait(OTHER_SERIES_GRACE_MS).alerts.log).toMatchObject([
+      { aspect: 'mortgage-rate', marketTime: null },
+    ]);
+  });
+
+  test('the command that an alert offers confirms its own held value and no other', () => {
+    const jobless = (date, value) => observation('unemployment', date, value, { region: 'OH' });
+    const watch = observe(
+      withMarket(),
+      jobless('2020-01-01', 4),
+      jobless('2020-02-01', 40),
+      observation('treasury', '2020-03-03', 20, { tenorMonths: 120 }),
+      observation('mortgage30', '2020-03-05', 40),
+    );
+    expect(watch.alerts.log.map(({ cause }) => /`woodhead market confirm (.*)`/.exec(cause)[1])).toEqual([
+      'mortgage30 2020-03-05',
+      'treasury 2020-03-03 --tenor 120',
+      'unemployment 2020-02-01 --region OH',
     ]);
   });
 

@@ -1,6 +1,6 @@
 import { userInfo } from 'node:os';
-import { type Command, Option } from 'commander';
-import { type Alert, SEVERITIES } from '../../../shared/alerts/alert.js';
+import { Argument, type Command, Option } from 'commander';
+import { type Alert, RULE_KINDS, SCOPES, SEVERITIES } from '../../../shared/alerts/alert.js';
 import { WoodheadError } from '../../../shared/errors.js';
 import type { RuleList } from '../../../shared/messaging/monitor-requests.js';
 import { type Column, counted, formatTable, plainText, print, printJson } from '../output.js';
@@ -33,7 +33,10 @@ function describeAlert(alert: Alert): string {
   return lines.map((line) => `${plainText(line)}\n`).join('');
 }
 
-async function list(flags: MonitorFlags & { all?: boolean }): Promise<void> {
+async function list(flags: MonitorFlags & { all?: boolean }, { args }: Command): Promise<void> {
+  // As the default command, it is given whatever names no other.
+  if (args.length > 0)
+    throw new WoodheadError('usage', `"${args[0]}" is not a command. See \`woodhead alerts --help\`.`);
   const every = await withMonitor(flags, (monitor) => monitor.listAlerts());
   const alerts = every.alerts.filter(({ status }) => flags.all || status === 'firing');
   if (flags.json) printJson({ alerts });
@@ -95,6 +98,7 @@ async function setRule(
   assignments: string[],
   flags: MonitorFlags & { pool?: string; book?: string },
 ): Promise<void> {
+  const { parseRule } = await import('../../../shared/alerts/rules.js');
   const changes = assignmentsIn(assignments);
   const target = flags.pool ?? flags.book;
   if (target !== undefined)
@@ -109,7 +113,7 @@ async function setRule(
         `There is no rule "${id}". To add one, give its kind, such as kind=price-move.`,
       );
     const kept = Object.fromEntries(Object.entries(held ?? {}).filter(([name]) => name !== 'isDefault'));
-    return monitor.changeRules({ rules: [{ ...kept, ...changes, id }] });
+    return monitor.changeRules({ rules: [parseRule({ ...kept, ...changes, id })] });
   });
   showRules(rules, flags);
 }
@@ -134,11 +138,12 @@ export function register(program: Command): void {
     .command('alerts')
     .description("show and acknowledge a running pipeline's alerts, and change their rules");
   addMonitorCommand(group, 'list', 'list the alerts that are firing', true)
+    .allowExcessArguments()
     .option('--all', 'resolved ones too')
     .action(list);
   addMonitorCommand(group, 'acknowledge', 'mark alerts as seen')
     .alias('ack')
-    .argument('<id...>')
+    .argument('<id...>', 'as `woodhead alerts` shows them')
     .option('--by <name>', 'who has seen them (default: your user name)')
     .option('--note <text>', 'what is being done')
     .action(acknowledge);
@@ -146,20 +151,23 @@ export function register(program: Command): void {
     showRules(await withMonitor(flags, (monitor) => monitor.listRules()), flags),
   );
   addMonitorCommand(group, 'set-rule', 'add a rule, or change one')
-    .argument('<id>')
-    .argument('[name=value...]', 'such as kind=price-move, points=0.5 or enabled=false')
+    .argument('<id>', 'the rule to change, or a name for a new one')
+    .argument(
+      '[name=value...]',
+      `such as points=0.5 or enabled=false; a new rule needs a kind: ${RULE_KINDS.join(', ')}`,
+    )
     .option('--pool <id>', 'only this pool')
     .addOption(new Option('--book <id>', 'only this book').conflicts('pool'))
     .action(setRule);
   addMonitorCommand(group, 'remove-rule', 'remove rules, or bring back the defaults that they replaced')
-    .argument('<id...>')
+    .argument('<id...>', 'as `woodhead alerts rules` shows them')
     .action(async (remove: string[], flags: MonitorFlags) =>
       showRules(await withMonitor(flags, (monitor) => monitor.changeRules({ remove })), flags),
     );
   addMonitorCommand(group, 'raise', 'raise a one-off alert, which fires until it is acknowledged')
-    .argument('<scope>', 'pool, book, market or model')
+    .addArgument(new Argument('<scope>', 'what it is about').choices(SCOPES))
     .argument('<id>', 'which one')
-    .argument('<summary>')
+    .argument('<summary>', 'what has happened, in a sentence')
     .option('--cause <text>', 'why')
     .option('--key <text>', 'raising the same key again does nothing (default: the time)')
     .addOption(new Option('--severity <level>', 'how urgent it is').choices(SEVERITIES).default('warning'))
