@@ -144,11 +144,11 @@ export function register(program: Command): void {
     .alias('books')
     .description("show and change a running pipeline's books");
   addMonitorCommand(group, 'show', 'list the books, or show one in full', true)
-    .argument('[book]')
+    .argument('[book]', 'one book, to see its positions')
     .action(show);
   addMonitorCommand(group, 'set', 'state what a book holds of a pool, in place of what it held')
-    .argument('<book>')
-    .argument('<pool>')
+    .argument('<book>', 'the book, which is made if it is new')
+    .argument('<pool>', "the pool's id")
     .option('--face <amount>', 'original face; negative is short, and 0 closes', numberArgument(-1e14, 1e14))
     .option('--share <percent>', 'share of the pool', numberArgument(-100, 100))
     .option(

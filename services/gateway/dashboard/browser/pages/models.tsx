@@ -39,7 +39,11 @@ function modelColumns(risks: readonly PoolRisk[], onChange: () => void): Column<
       <WriteButton
         label={role === 'champion' ? 'Roll back' : 'Withdraw'}
         question={`This withdraws ${version}.${role === 'champion' ? ' Every pool is priced again under the champion before it.' : ''}`}
-        work={() => call('POST /api/models/rollback', { body: { model: version } }).then(onChange)}
+        work={() =>
+          call('POST /api/models/rollback', {
+            body: { model: version, role: role === 'challenger' ? role : 'champion' },
+          }).then(onChange)
+        }
       />
     );
   // prettier-ignore
