@@ -2,10 +2,7 @@ import { AXIS, AXIS_COUNT, costOf, keyOf, type TermSet } from './terms.js';
 
 /** How the terms of a set stand to one another. The lists of all the terms lie end to end, for speed. */
 export interface Lattice {
-  /**
-   * An order in which each term follows all those below it: by total degree, and within that with the nodes of one
-   * remaining term together, which the kernel is quickest in.
-   */
+  /** An order in which each term follows all those below it, and the kernel can reuse the most from node to node. */
   order: Uint16Array;
   /** By term, then axis. */
   degrees: Uint8Array;
@@ -19,6 +16,18 @@ export interface Lattice {
   belowStarts: Uint32Array;
   belowTerms: Uint16Array;
 }
+
+/** By how much the kernel must do again when a node differs from the last on that axis. */
+const SLOWEST_AXES_FIRST = [
+  AXIS.loanQuarter,
+  AXIS.phase,
+  AXIS.term,
+  AXIS.noteRate,
+  AXIS.missed,
+  AXIS.house,
+  AXIS.prepay,
+  AXIS.default,
+];
 
 const lattices = new WeakMap<TermSet, Lattice>();
 
@@ -40,17 +49,10 @@ function build(set: TermSet): Lattice {
   });
   const below: number[][] = [];
   for (const own of steps) below.push([...new Set(own.flatMap(({ term }) => [term, ...below[term]]))]);
-  const ranks = set.degrees.map((degrees) =>
-    keyOf([
-      degrees.reduce((sum, degree) => sum + degree),
-      degrees[AXIS.loanQuarter],
-      degrees[AXIS.phase],
-      degrees[AXIS.term],
-    ]),
-  );
+  const ranks = set.degrees.map((degrees) => keyOf(SLOWEST_AXES_FIRST.map((axis) => degrees[axis])));
   const allSteps = steps.flat();
   return {
-    order: Uint16Array.from(ranks.keys()).sort((a, b) => ranks[a] - ranks[b] || a - b),
+    order: Uint16Array.from(ranks.keys()).sort((a, b) => ranks[a] - ranks[b]),
     degrees: Uint8Array.from(set.degrees.flat()),
     stepStarts: startsOf(steps),
     stepAxes: Uint8Array.from(allSteps, ({ axis }) => axis),

@@ -27,6 +27,7 @@ interface Exports {
   memory: WebAssembly.Memory;
   freeMemoryStart(): number;
   project(point: number, inStrides: boolean): number;
+  walkStrides(loanToValue: number, prepayMultiplier: number, defaultMultiplier: number): void;
   totalStrides(target: number, monthlyFactor: number): void;
   total(target: number, first: number, last: number, monthlyFactor: number): void;
 }
@@ -36,6 +37,16 @@ const MONTH_BYTES = 128;
 const BLOCK_VECTORS = 8;
 const TOTAL_ROWS = 4;
 
+/** What a plan of strides depends on. */
+const PLANNED_FIELDS = [
+  POINT.missedOpportunities,
+  POINT.noteRatePercent,
+  POINT.ageMonths,
+  POINT.remainingMonths,
+  POINT.missesFirstQuarter,
+  POINT.isShortTerm,
+];
+
 /** The WebAssembly kernel loaded with one behaviour. Tested against `plainPrice`. */
 export class Kernel {
   private readonly wasm: Exports & Record<string, WebAssembly.Global>;
@@ -44,6 +55,7 @@ export class Kernel {
   private readonly pathsStart: number;
   private readonly point: number;
   private readonly totals: number;
+  private readonly planned = new Float64Array(POINT_LENGTH);
   private doubles: Float64Array;
   private paths!: PackedPaths;
   private assumptions!: Assumptions;
@@ -83,6 +95,7 @@ export class Kernel {
   use(paths: PackedPaths, assumptions: Assumptions): this {
     if (this.paths?.id !== paths.id) this.load(paths);
     this.assumptions = assumptions;
+    this.planned.fill(NaN);
     this.set({
       lagMonths: assumptions.lagMonths,
       horizonMonths: assumptions.horizonMonths,
@@ -117,7 +130,8 @@ export class Kernel {
 
   /**
    * Writes a quick estimate of a point's value from `target`, by spread and component. Its error is a few hundredths
-   * of a point, and smooth. It takes no deferred balance.
+   * of a point, and smooth. It takes no deferred balance. A point that differs from the one before only in its
+   * loan-to-value ratio and multipliers is much quicker.
    */
   writeRoughValue(
     point: Float64Array,
@@ -128,7 +142,12 @@ export class Kernel {
     const { lagMonths, delayMonths } = this.assumptions;
     const { doubles } = this;
     const from = this.totals / 8;
-    this.project(point, 0, true);
+    this.plan(point);
+    this.wasm.walkStrides(
+      point[POINT.loanToValue],
+      point[POINT.prepayMultiplier],
+      point[POINT.defaultMultiplier],
+    );
     for (const spreadBp of spreadsBp) {
       const monthlyRate = spreadBp / 120_000;
       this.wasm.totalStrides(this.totals, Math.exp(-monthlyRate));
@@ -151,6 +170,13 @@ export class Kernel {
       this.wasm.total(this.totals, month, month + 1, 1);
       this.addTotals(points, at, weight, weight, sums, month * COMPONENT_COUNT * this.paths.lanes);
     }
+  }
+
+  private plan(point: Float64Array): void {
+    const { planned } = this;
+    if (PLANNED_FIELDS.every((field) => planned[field] === point[field])) return;
+    this.project(point, 0, true);
+    planned.set(point);
   }
 
   private project(points: Float64Array, at: number, inStrides: boolean): number {
@@ -202,6 +228,7 @@ export class Kernel {
       inverseKeys: this.copyIn(new Float32Array(2 * paths.quarters)),
       blocks: this.allocate(BLOCK_VECTORS * pathBytes),
       monthly: this.allocate(paths.months * MONTH_BYTES),
+      strideFactors: this.allocate(this.wasm.MOST_STRIDES.value * 2 * pathBytes),
     });
     this.doubles = new Float64Array(this.wasm.memory.buffer);
   }

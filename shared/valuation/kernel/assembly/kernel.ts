@@ -1,53 +1,32 @@
 // Projects one loan along every path. It knows no model: the covariates arrive as tables (see ../tables.ts).
 // `plainPrice` is the same calculation, written to be read.
-import { annuity, inverseAnnuities } from './annuity';
+import { annuity } from './annuity';
+import { houseDefaultFactor, housePrepayFactor, rowOf, setHouseFactors, setRateFactors } from './factors';
 import { CLOSING, defer, OPENING, payingSum, runQuarter, schedule } from './months';
-import {
-  applyHousePrices,
-  BLOCK,
-  countMisses,
-  gatherFactors,
-  locateCalls,
-  lookUp,
-  MONTH_BYTES,
-  setMissed,
-  startPaths,
-} from './passes';
+import { BLOCK, countMisses, MONTH_BYTES, setMissed, startPaths } from './passes';
 import {
   atTheMoney,
   baselineTable,
   blocks,
-  callLow,
-  callSteps,
-  callStepsPerUnit,
-  callTable,
-  correctionTable,
   firstMonthOfYear,
   horizonMonths,
-  houseRatioTable,
-  houseSteps,
   houseStepsPerUnit,
-  houseTable,
-  inverseKeys,
-  inverseTable,
   lastLoanQuarter,
   loanToValueScale,
-  logRateTable,
   missedCap,
   monthly,
   pathBytes,
   prepayScale,
-  quarterCount,
   quarterlyHouseGrowth,
   rateTable,
   seasonTable,
   youngestAge,
 } from './setup';
-import { extendStride, quartersInStride, startStrides, takeStride } from './strides';
+import { endStride, extendStride, keepMiddle, quartersInStride, startStrides } from './strides';
 
 export * from './setup';
 export { total } from './months';
-export { totalStrides } from './strides';
+export { MOST_STRIDES, totalStrides, walkStrides } from './strides';
 // Exporting the loops keeps them from being inlined into `project`, where V8 runs out of registers.
 export { inverseAnnuities } from './annuity';
 export { runQuarter } from './months';
@@ -68,32 +47,10 @@ export function freeMemoryStart(): usize {
   return __heap_base;
 }
 
-function rowOf(series: usize, quarter: usize): usize {
-  return (series * quarterCount + quarter) * pathBytes;
-}
-
-/** Gives each path the hazard factors of its own mortgage rate and W in a quarter. */
-function setRateFactors(
-  first: usize,
-  end: usize,
-  series: usize,
-  quarter: usize,
-  quartersLeft: f64,
-  noteAnnuity: f64,
-  closedQuarters: usize,
-): void {
-  const inverses = inverseTable + quarter * pathBytes;
-  const key = series === 0 ? quartersLeft : -quartersLeft;
-  if (load<f64>(inverseKeys + (quarter << 3)) !== key) {
-    inverseAnnuities(inverses, logRateTable + rowOf(series, quarter), pathBytes, <f32>quartersLeft);
-    store<f64>(inverseKeys + (quarter << 3), key);
-  }
-  const offset = <f32>((1 - callLow) * callStepsPerUnit);
-  locateCalls(first, end, inverses, callTable, offset, <f32>(noteAnnuity * callStepsPerUnit), <f32>callSteps);
-  gatherFactors(first, end, correctionTable + ((closedQuarters * <usize>(missedCap + 1)) << 4));
-}
-
-/** Projects the point, whose fields are those of ../point.ts, by months or in strides. It returns how many months it ran. */
+/**
+ * Projects the point, whose fields are those of ../point.ts, and returns how many months it ran. In strides it only
+ * makes the plan that `walkStrides` follows.
+ */
 export function project(point: usize, inStrides: bool): i32 {
   const noteRate = max(load<f64>(point, 8), 1e-6);
   const age = <i32>load<f64>(point, 16);
@@ -119,7 +76,7 @@ export function project(point: usize, inStrides: bool): i32 {
   let loanQuarter = (ageBefore + 5) / 3;
   let season = <usize>(firstMonthOfYear / 3);
   // The loan-to-value ratio follows the schedule from the start of the first quarter, over the house's growth.
-  let housePosition = load<f64>(point, 48) * loanToValueScale * houseStepsPerUnit;
+  let housePosition = (inStrides ? 1 : load<f64>(point, 48)) * loanToValueScale * houseStepsPerUnit;
   let positionPerBalance =
     housePosition / (annuity(noteRate / 1200, term - <f64>max(ageBefore, 0)) * payment);
   const houseShrinkage = 1 / quarterlyHouseGrowth;
@@ -127,13 +84,11 @@ export function project(point: usize, inStrides: bool): i32 {
   const isDeferred = load<f64>(point, 80) !== 0;
   let noteAnnuity = 0.0;
   let month = 0;
-  let prepayFactor: f32 = 0;
-  let defaultFactor: f32 = 0;
   // A step's factors are those of its middle quarter. By months, a step is one quarter.
   const quarters = <usize>(monthOfQuarter + horizon + 2) / 3;
   let stepMiddle: usize = 0;
   let stepEnd: usize = 0;
-  startStrides();
+  if (inStrides) startStrides();
 
   for (let quarter: usize = 0; month < horizon; quarter++) {
     const monthsLeft = term - <f64>max(ageBefore, 0);
@@ -147,23 +102,8 @@ export function project(point: usize, inStrides: bool): i32 {
     if (quarter === stepMiddle) {
       const closedQuarters = <usize>(max(min(loanQuarter, lastLoanQuarter), 1) - 1);
       setRateFactors(first, end, series, quarter, quartersLeft, noteAnnuity, closedQuarters);
-      prepayFactor = prepayMultiplier;
-      defaultFactor = defaultMultiplier;
-      const houseRow = houseTable + ((closedQuarters * <usize>(houseSteps + 2)) << 3);
-      if (houseRatioTable === 0) {
-        const position = <f32>housePosition < <f32>houseSteps ? <f32>housePosition : <f32>houseSteps;
-        prepayFactor *= lookUp(houseRow, position);
-        defaultFactor *= lookUp(houseRow + 4, position);
-      } else {
-        applyHousePrices(
-          first,
-          end,
-          houseRatioTable + quarter * bytes,
-          houseRow,
-          <f32>housePosition,
-          <f32>houseSteps,
-        );
-      }
+      if (inStrides) keepMiddle(first, end, quarter, closedQuarters, <f32>housePosition);
+      else setHouseFactors(first, end, quarter, closedQuarters, <f32>housePosition);
     }
 
     const baselines = baselineTable + ((<usize>(min(ageBefore, 3 * lastLoanQuarter) - youngestAge)) << 5);
@@ -173,7 +113,7 @@ export function project(point: usize, inStrides: bool): i32 {
     const last = monthly + <usize>(month - 1) * MONTH_BYTES;
     if (inStrides) {
       extendStride(baselines, seasons, monthOfQuarter, 3 - max(month - horizon, 0));
-      if (quarter + 1 === stepEnd) takeStride(first, end, min(month, horizon), prepayFactor, defaultFactor);
+      if (quarter + 1 === stepEnd) endStride(min(month, horizon));
     } else {
       runQuarter(
         first,
@@ -181,8 +121,8 @@ export function project(point: usize, inStrides: bool): i32 {
         baselines,
         monthOfQuarter,
         <usize>monthsBefore,
-        prepayFactor * load<f32>(seasons),
-        defaultFactor * load<f32>(seasons, 4),
+        prepayMultiplier * housePrepayFactor * load<f32>(seasons),
+        defaultMultiplier * houseDefaultFactor * load<f32>(seasons, 4),
       );
       if (month < horizon && (isDeferred ? 1 : load<f64>(last, OPENING)) * payingSum(last) < negligible) {
         store<f64>(last, 0, CLOSING);

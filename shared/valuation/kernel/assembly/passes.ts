@@ -350,3 +350,18 @@ export function advanceStride(
   v128.store(sums, defaultLagged, 48);
   v128.store(sums, leftClosing, 64);
 }
+
+/** Packs the paths' two factors at `target`. */
+export function saveFactors(first: usize, end: usize, target: usize): void {
+  for (let block = first; block < end; block += BLOCK, target += 32) {
+    v128.store(target, v128.load(block, FACTORS));
+    v128.store(target, v128.load(block, FACTORS + DEFAULT), 16);
+  }
+}
+
+export function restoreFactors(first: usize, end: usize, source: usize): void {
+  for (let block = first; block < end; block += BLOCK, source += 32) {
+    v128.store(block, v128.load(source), FACTORS);
+    v128.store(block, v128.load(source, 16), FACTORS + DEFAULT);
+  }
+}

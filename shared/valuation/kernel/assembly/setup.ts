@@ -37,4 +37,6 @@ export let inverseTable: usize = 0;
 export let inverseKeys: usize = 0;
 export let blocks: usize = 0;
 export let monthly: usize = 0;
+// Each stride's two factors for every path.
+export let strideFactors: usize = 0;
 /* eslint-enable prefer-const */

@@ -3,23 +3,42 @@
 // Principal is not summed as it is paid. Summing by parts, all that is ever paid is worth today's balance, less each
 // month's fall in the discount factor times the balance then outstanding. A stride's errors therefore touch only the
 // gap between the note rate and the discount rate, and never the balance itself.
+//
+// A plan holds all that does not depend on the house or the multipliers, so that many points can walk one plan.
+import { houseDefaultFactor, housePrepayFactor, setHouseFactors } from './factors';
 import { applyFrailties, CLOSING, OPENING, sumOf } from './months';
-import { advanceStride, MONTH_BYTES, sumOfLanes } from './passes';
-import { discountTable, lagMonths, monthly, pathBytes } from './setup';
+import {
+  advanceStride,
+  BLOCK,
+  MONTH_BYTES,
+  restoreFactors,
+  saveFactors,
+  startPaths,
+  sumOfLanes,
+} from './passes';
+import { blocks, discountTable, lagMonths, monthly, pathBytes, prepayScale, strideFactors } from './setup';
 
-// A stride's results: the sums of `advanceStride` over all paths, its months, its mean opening balance, and the
-// balance that it repays on schedule.
+// What a walk leaves for each stride: the sums of `advanceStride`, over all paths.
 const ALIVE_OPENING: usize = 0;
 const ALIVE_CLOSING: usize = 4;
 const DEFAULT_CLOSING: usize = 8;
 const DEFAULT_LAGGED: usize = 12;
 const LEFT_CLOSING: usize = 16;
+// Its plan: its months, its mean opening balance, the balance that it repays on schedule, and its summed baselines.
 const MONTHS: usize = 20;
 const BALANCE: usize = 24;
 const REPAID: usize = 32;
-const STRIDE_BYTES: usize = 40;
-/** Room for a stride in every quarter of the longest loan. */
-const STRIDES = memory.data(<i32>STRIDE_BYTES * 256, 8);
+const PREPAY_BASELINE: usize = 40;
+const DEFAULT_BASELINE: usize = 44;
+// Its middle quarter, the loan's closed quarters then, and the house's position for each unit of today's ratio.
+const QUARTER: usize = 48;
+const CLOSED_QUARTERS: usize = 52;
+const HOUSE_POSITION: usize = 56;
+const STRIDE_BYTES: usize = 64;
+
+/** More than the longest loan takes. */
+export const MOST_STRIDES = 64;
+const STRIDES = memory.data(<i32>STRIDE_BYTES * MOST_STRIDES, 8);
 const LANE_SUMS = memory.data(5 * 16, 16);
 
 /** Odd, so that a quarter stands in the middle; longer as less of the loan is left to matter. */
@@ -31,6 +50,12 @@ let next = STRIDES;
 let monthsDone = 0;
 let prepayBaseline: f32 = 0;
 let defaultBaseline: f32 = 0;
+/** The scheduled balance at the end of the last stride. */
+let owed = 0.0;
+
+function factorsOf(stride: usize): usize {
+  return strideFactors + ((stride - STRIDES) / STRIDE_BYTES) * 2 * pathBytes;
+}
 
 export function startStrides(): void {
   next = STRIDES;
@@ -43,45 +68,70 @@ export function extendStride(baselines: usize, season: usize, firstMonth: i32, e
   defaultBaseline += load<f32>(season, 4) * sumOf(baselines + 4, firstMonth, endMonth);
 }
 
-/** Ends the stride in hand after `month` months in all, on the factors of its middle quarter. */
-export function takeStride(
+/** The paths' factors, as they now stand, serve for all of the stride in hand. */
+export function keepMiddle(
   first: usize,
   end: usize,
-  month: i32,
-  prepayFactor: f32,
-  defaultFactor: f32,
+  quarter: usize,
+  closedQuarters: usize,
+  housePosition: f32,
 ): void {
-  const months = month - monthsDone;
-  const opening = discountTable + <usize>monthsDone * pathBytes;
-  const closing = discountTable + <usize>month * pathBytes;
-  const lagged = opening + (<usize>((months + 1) >> 1) + lagMonths) * pathBytes;
-  const prepayHazard = prepayFactor * prepayBaseline;
-  const defaultHazard = defaultFactor * defaultBaseline;
-  applyFrailties(first, end, prepayHazard, defaultHazard);
-  advanceStride(
-    first,
-    end,
-    opening,
-    closing,
-    lagged,
-    LANE_SUMS,
-    prepayHazard,
-    defaultHazard,
-    0.5 / <f32>months,
-  );
-  for (let sum: usize = 0; sum < 5; sum++) store<f32>(next + (sum << 2), sumOfLanes(LANE_SUMS + (sum << 4)));
+  saveFactors(first, end, factorsOf(next));
+  store<usize>(next, quarter, QUARTER);
+  store<usize>(next, closedQuarters, CLOSED_QUARTERS);
+  store<f32>(next, housePosition, HOUSE_POSITION);
+}
 
+/** Ends the stride in hand after `month` months in all. */
+export function endStride(month: i32): void {
   const firstResults = monthly + <usize>monthsDone * MONTH_BYTES;
   const lastResults = monthly + <usize>(month - 1) * MONTH_BYTES;
   let balances = 0.0;
   for (let results = firstResults; results <= lastResults; results += MONTH_BYTES)
     balances += load<f64>(results, OPENING);
-  store<i32>(next, months, MONTHS);
-  store<f64>(next, balances / <f64>months, BALANCE);
-  store<f64>(next, load<f64>(firstResults, OPENING) - load<f64>(lastResults, CLOSING), REPAID);
+  owed = load<f64>(lastResults, CLOSING);
+  store<i32>(next, month - monthsDone, MONTHS);
+  store<f64>(next, balances / <f64>(month - monthsDone), BALANCE);
+  store<f64>(next, load<f64>(firstResults, OPENING) - owed, REPAID);
+  store<f32>(next, prepayBaseline, PREPAY_BASELINE);
+  store<f32>(next, defaultBaseline, DEFAULT_BASELINE);
   next += STRIDE_BYTES;
   monthsDone = month;
   prepayBaseline = defaultBaseline = 0;
+}
+
+/** Takes the paths through the last plan that was made. */
+export function walkStrides(loanToValue: f32, prepayMultiplier: f32, defaultMultiplier: f32): void {
+  const first = blocks;
+  const end = first + (pathBytes >> 4) * BLOCK;
+  startPaths(first, end);
+  let opening = discountTable;
+  for (let stride = STRIDES; stride < next; stride += STRIDE_BYTES) {
+    const months = <usize>load<i32>(stride, MONTHS);
+    const position = loanToValue * load<f32>(stride, HOUSE_POSITION);
+    restoreFactors(first, end, factorsOf(stride));
+    setHouseFactors(first, end, load<usize>(stride, QUARTER), load<usize>(stride, CLOSED_QUARTERS), position);
+    const prepayHazard =
+      prepayMultiplier * <f32>prepayScale * housePrepayFactor * load<f32>(stride, PREPAY_BASELINE);
+    const defaultHazard = defaultMultiplier * houseDefaultFactor * load<f32>(stride, DEFAULT_BASELINE);
+    applyFrailties(first, end, prepayHazard, defaultHazard);
+    const closing = opening + months * pathBytes;
+    const lagged = opening + (((months + 1) >> 1) + lagMonths) * pathBytes;
+    advanceStride(
+      first,
+      end,
+      opening,
+      closing,
+      lagged,
+      LANE_SUMS,
+      prepayHazard,
+      defaultHazard,
+      0.5 / <f32>months,
+    );
+    for (let sum: usize = 0; sum < 5; sum++)
+      store<f32>(stride + (sum << 2), sumOfLanes(LANE_SUMS + (sum << 4)));
+    opening = closing;
+  }
 }
 
 function power(base: f64, exponent: i32): f64 {
@@ -130,7 +180,6 @@ export function totalStrides(target: usize, monthlyFactor: f64): void {
       (openingFactor + toPayment * (factor - openingFactor)) * load<f32>(stride, DEFAULT_LAGGED) * balance;
     leaving -= (opening - closing + defaults) * balance;
   }
-  const owed = load<f64>(monthly + <usize>(monthsDone - 1) * MONTH_BYTES, CLOSING);
   leaving -= factor * load<f32>(next - STRIDE_BYTES, LEFT_CLOSING) * owed;
   store<f64>(target, earning);
   store<f64>(target, scheduled, 8);
