@@ -112,7 +112,7 @@ async function project(
   for (const model of challengers) {
     const known = projections.get(model);
     const projection =
-      known ?? new PoolProjection({ ...outlook, model }, mayUseGrid(market.simulators.options));
+      known ?? new PoolProjection({ ...outlook, model }, mayUseGrid(market.simulators.options), 'small');
     await (known
       ? projection.moveTo({ ...outlook, model }, loans)
       : projection.rebuild({ ...outlook, model }, loans));

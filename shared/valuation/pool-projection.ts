@@ -7,7 +7,7 @@ import { MAX_TERM_MONTHS } from '../mortgage/loan.js';
 import { Grid } from './grid/grid.js';
 import { PoolTotals } from './pool-totals.js';
 import { balanceAt, learnsFromSurvival, type Outlook, Projector, type Survival } from './projection.js';
-import { type PoolPoints, Quadrature } from './quadrature.js';
+import { type PoolPoints, Quadrature, type Upkeep } from './quadrature.js';
 import { pause, shouldPause } from './time-slice.js';
 
 /** Pools of up to this many live loans are valued loan by loan: their errors would not average out. */
@@ -66,6 +66,7 @@ export class PoolProjection {
   constructor(
     outlook: Outlook,
     private readonly mayUseGrid: boolean,
+    private readonly upkeep: Upkeep = 'quick',
   ) {
     this.projector = new Projector(outlook);
     this.totals = new PoolTotals(outlook.market.asOfMonth);
@@ -134,7 +135,8 @@ export class PoolProjection {
     this.totals = new PoolTotals(market.asOfMonth);
     let liveCount = 0;
     for (const state of loans.values()) if (this.isLive(state) && ++liveCount > LARGEST_EXACT_POOL) break;
-    this.quadrature = new Quadrature(this.suitsGrid(liveCount) ? Grid.of(model, market.asOfMonth) : null);
+    const grid = this.suitsGrid(liveCount) ? Grid.of(model, market.asOfMonth) : null;
+    this.quadrature = new Quadrature(grid, this.upkeep);
     for (const state of loans.values()) {
       this.count(state, 1);
       if (shouldPause()) await pause();

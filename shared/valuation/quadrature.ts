@@ -1,12 +1,13 @@
 import { type Cell, roundedForSumming } from './grid/cell.js';
 import type { Grid } from './grid/grid.js';
+import { Moments } from './grid/moments.js';
 import { AXIS_COUNT } from './grid/terms.js';
 import { POINT } from './kernel/point.js';
 import type { PointSink } from './projection.js';
 
 /** A pool's loans as the kernel values them. It never changes, so what is computed from its parts can be kept. */
 export interface PoolPoints {
-  cells: { cell: Cell; moments: Float64Array }[];
+  cells: Moments[];
   /** The points that are valued one by one, in runs of one remaining term. */
   runs: Float64Array[];
   liquidations: { months: number; balance: number }[];
@@ -14,8 +15,8 @@ export interface PoolPoints {
 
 interface CellEntry {
   count: number;
-  moments: Float64Array;
-  /** A snapshot holds the array, so it must be copied before it changes. */
+  moments: Moments;
+  /** A snapshot holds the moments, so they must be copied before they change. */
   isShared: boolean;
 }
 
@@ -23,6 +24,10 @@ interface RunEntry {
   byLoan: Map<string, number[]>;
   packed: Float64Array | null;
 }
+
+/** Points that are listed save memory, and cost time at each valuation. Either way the value is the same. */
+const MOST_LISTED = { quick: 4, small: 64 };
+export type Upkeep = keyof typeof MOST_LISTED;
 
 const coordinates = new Float64Array(AXIS_COUNT);
 
@@ -37,7 +42,10 @@ export class Quadrature implements PointSink {
   private readonly liquidations = new Map<number, number>();
   private taken: PoolPoints | null = null;
 
-  constructor(readonly grid: Grid | null) {}
+  constructor(
+    readonly grid: Grid | null,
+    private readonly upkeep: Upkeep = 'quick',
+  ) {}
 
   addPoint(point: Float64Array, loanId: string): void {
     this.taken = null;
@@ -58,9 +66,9 @@ export class Quadrature implements PointSink {
     return (this.taken ??= {
       cells: [...this.cells]
         .sort(([a], [b]) => a.key - b.key)
-        .map(([cell, entry]) => {
+        .map(([, entry]) => {
           entry.isShared = true;
-          return { cell, moments: entry.moments };
+          return entry.moments;
         }),
       runs: byKey(this.runs).map(
         ([, run]) =>
@@ -77,10 +85,10 @@ export class Quadrature implements PointSink {
     if (!entry)
       this.cells.set(
         cell,
-        (entry = { count: 0, moments: new Float64Array(cell.terms.count), isShared: false }),
+        (entry = { count: 0, moments: new Moments(cell, MOST_LISTED[this.upkeep]), isShared: false }),
       );
-    if (entry.isShared) Object.assign(entry, { moments: entry.moments.slice(), isShared: false });
-    cell.addMoments(entry.moments, coordinates, this.sign * weight);
+    if (entry.isShared) Object.assign(entry, { moments: entry.moments.copy(), isShared: false });
+    entry.moments.add(coordinates, this.sign * weight);
     entry.count += this.sign;
     if (entry.count === 0) this.cells.delete(cell);
   }

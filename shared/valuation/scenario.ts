@@ -144,8 +144,9 @@ export class Scenario {
     const { precision, horizonMonths, isDiscounted, curve } = this.specification;
     const estimate = new Estimate(spreadsBp, precision === 'price');
     fits.forEach((fit, i) => {
-      addProduct(fit.means, points.cells[i].moments, estimate.means);
-      addProduct(fit.deviations, points.cells[i].moments, estimate.deviations);
+      const moments = points.cells[i].read();
+      addProduct(fit.means, moments, estimate.means);
+      addProduct(fit.deviations, moments, estimate.deviations);
     });
     for (const sums of runs.flat()) estimate.addLanes(sums);
     for (const { months, balance } of horizonMonths === null ? points.liquidations : []) {
