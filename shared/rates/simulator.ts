@@ -15,6 +15,7 @@ import {
   type RatePaths,
   REPLICATES,
 } from './paths.js';
+import { roughPaths } from './rough-paths.js';
 import { drawShocks } from './shocks.js';
 
 export const DEFAULT_PATHS: PathSpecification = {
@@ -79,12 +80,31 @@ function simulateRates(spec: PathSpecification, months: number): RatePaths {
   return { pathCount, months, discount, tenYearChangePercent, houseShock: houses?.logRatios ?? null };
 }
 
+function shifted(unshifted: RatePaths, curve: DiscountCurve, months: number): RatePaths {
+  const { pathCount } = unshifted;
+  const length = (months + 1) * pathCount;
+  const discount = unshifted.discount.slice(0, length);
+  const tenYearChangePercent = unshifted.tenYearChangePercent.slice(0, length);
+  const forwardYield = (t: number) =>
+    LOG_PRICE_TO_PERCENT * Math.log(curve.discount((t + LONG_TENOR_MONTHS) / 12) / curve.discount(t / 12));
+  const today = forwardYield(0);
+  for (let t = 1; t <= months; t++) {
+    const [price, drift] = [curve.discount(t / 12), forwardYield(t) - today];
+    for (let i = t * pathCount; i < (t + 1) * pathCount; i++) {
+      discount[i] *= price;
+      tenYearChangePercent[i] += drift;
+    }
+  }
+  const houseShock = unshifted.houseShock?.slice(0, length) ?? null;
+  return { pathCount, months, discount, tenYearChangePercent, houseShock };
+}
+
 /**
  * Paths of a rate model, shifted so that they reprice a curve (Brigo and Mercurio's deterministic shift, 2001).
  * The shift only scales discount factors and adds to yields, so the random part is simulated once and kept.
  */
 export class RateSimulator {
-  private unshifted: RatePaths | null = null;
+  private unshifted: { all: RatePaths; rough?: RatePaths } | null = null;
 
   constructor(readonly spec: PathSpecification) {
     check(spec);
@@ -92,22 +112,18 @@ export class RateSimulator {
 
   /** A path's early months are the same whatever `months` is. */
   paths(curve: DiscountCurve, months: number): RatePaths {
-    if (!this.unshifted || this.unshifted.months < months) this.unshifted = simulateRates(this.spec, months);
-    const { pathCount } = this.unshifted;
-    const length = (months + 1) * pathCount;
-    const discount = this.unshifted.discount.slice(0, length);
-    const tenYearChangePercent = this.unshifted.tenYearChangePercent.slice(0, length);
-    const forwardYield = (t: number) =>
-      LOG_PRICE_TO_PERCENT * Math.log(curve.discount((t + LONG_TENOR_MONTHS) / 12) / curve.discount(t / 12));
-    const today = forwardYield(0);
-    for (let t = 1; t <= months; t++) {
-      const [price, drift] = [curve.discount(t / 12), forwardYield(t) - today];
-      for (let i = t * pathCount; i < (t + 1) * pathCount; i++) {
-        discount[i] *= price;
-        tenYearChangePercent[i] += drift;
-      }
-    }
-    const houseShock = this.unshifted.houseShock?.slice(0, length) ?? null;
-    return { pathCount, months, discount, tenYearChangePercent, houseShock };
+    return shifted(this.simulated(months).all, curve, months);
+  }
+
+  /** At most 32 paths that stand in for them all, for estimates that are corrected later. They form no replicates. */
+  roughPaths(curve: DiscountCurve, months: number): RatePaths {
+    const unshifted = this.simulated(months);
+    return shifted((unshifted.rough ??= roughPaths(unshifted.all)), curve, months);
+  }
+
+  private simulated(months: number) {
+    if (!this.unshifted || this.unshifted.all.months < months)
+      this.unshifted = { all: simulateRates(this.spec, months) };
+    return this.unshifted;
   }
 }

@@ -26,7 +26,7 @@ interface RunEntry {
 }
 
 /** Points that are listed save memory, and cost time at each valuation. Either way the value is the same. */
-const MOST_LISTED = { quick: 4, small: 64 };
+const MOST_LISTED = { quick: 2, small: 64 };
 export type Upkeep = keyof typeof MOST_LISTED;
 
 const coordinates = new Float64Array(AXIS_COUNT);

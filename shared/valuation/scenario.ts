@@ -3,7 +3,6 @@ import type { HazardModel } from '../hazard/model.js';
 import type { Month } from '../mortgage/calendar.js';
 import { MAX_TERM_MONTHS } from '../mortgage/loan.js';
 import type { DiscountCurve } from '../rates/curve.js';
-import type { RatePaths } from '../rates/paths.js';
 import type { RateSimulator } from '../rates/simulator.js';
 import { Estimate } from './estimate.js';
 import type { Cell } from './grid/cell.js';
@@ -87,7 +86,6 @@ const packedByCurve = new WeakMap<DiscountCurve, Map<string, PackedPaths>>();
 
 /** One set of paths, and the values on it of every cell and run asked for so far. */
 export class Scenario {
-  private ratePaths: WeakRef<RatePaths> | null = null;
   private readonly groups = new Map<string, Group>();
 
   constructor(
@@ -260,8 +258,7 @@ export class Scenario {
     const key = JSON.stringify([asOfMonth, mortgage, simulator.spec, rateLag, delayMonths, rough]);
     let packed = known.get(key);
     if (!packed) {
-      const paths = this.ratePaths?.deref() ?? simulator.paths(curve, PATH_MONTHS);
-      this.ratePaths = new WeakRef(paths);
+      const paths = rough ? simulator.roughPaths(curve, PATH_MONTHS) : simulator.paths(curve, PATH_MONTHS);
       known.set(key, (packed = packPaths(paths, { asOfMonth, mortgage, rateLag, delayMonths, rough })));
     }
     return packed;

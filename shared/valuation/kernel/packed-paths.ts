@@ -1,7 +1,6 @@
 import { laggedRate } from '../../hazard/quarters.js';
 import type { Month } from '../../mortgage/calendar.js';
 import { type RatePaths, REPLICATES } from '../../rates/paths.js';
-import { roughPaths } from './rough-paths.js';
 
 /** Today's mortgage rates, and last quarter's for a model with a rate lag: the 30-year, then the 15-year. */
 export interface MortgageRates {
@@ -35,7 +34,7 @@ export interface Packing {
   rateLag: number;
   /** Null leaves cash undiscounted. */
   delayMonths: number | null;
-  /** A few paths only, for the small terms of the grid. */
+  /** The paths are a rough set, which has no replicates. */
   rough: boolean;
 }
 
@@ -70,10 +69,9 @@ const shared = (length: number) => new Float32Array(new SharedArrayBuffer(4 * le
 let nextId = 0;
 
 export function packPaths(
-  all: RatePaths,
+  paths: RatePaths,
   { asOfMonth, mortgage, rateLag, delayMonths, rough }: Packing,
 ): PackedPaths {
-  const paths = rough ? roughPaths(all, (quarter) => quarterStart(asOfMonth, quarter)) : all;
   const { months, houseShock } = paths;
   const order = pathOrder(paths.pathCount);
   const count = order.length;

@@ -1,12 +1,12 @@
-import type { RatePaths } from '../../rates/paths.js';
+import type { RatePaths } from './paths.js';
 
 const ROUGH_PATHS = 32;
 
 /**
- * The first few paths, made to stand in for them all: each month's discount factors get the whole set's mean, and each
- * quarter's yields its quantiles. Whatever they still get wrong, the grid corrects on all the paths.
+ * The first few paths, made to stand in for them all: each month's discount factors get the whole set's mean, and its
+ * yields the whole set's quantiles. A shift on to a curve keeps both matches.
  */
-export function roughPaths(all: RatePaths, startOf: (quarter: number) => number): RatePaths {
+export function roughPaths(all: RatePaths): RatePaths {
   if (all.pathCount <= ROUGH_PATHS) return all;
   const { months, pathCount } = all;
   const count = ROUGH_PATHS;
@@ -24,8 +24,7 @@ export function roughPaths(all: RatePaths, startOf: (quarter: number) => number)
     const scale = meanOf(rowOf(all.discount, month, pathCount)) / meanOf(row);
     for (let path = 0; path < count; path++) row[path] *= scale;
   }
-  for (let quarter = 1, share = pathCount / count; startOf(quarter) <= months; quarter++) {
-    const month = startOf(quarter);
+  for (let month = 1, share = pathCount / count; month <= months; month++) {
     const [row, sorted] = [
       rowOf(tenYearChangePercent, month, count),
       rowOf(all.tenYearChangePercent, month, pathCount).slice().sort(),
