@@ -3,7 +3,7 @@ import type { PoolExitsRecord } from '../../shared/alerts/exits.js';
 import type { LoanExits } from '../../shared/alerts/loan-exits.js';
 import type { LoanState } from '../../shared/hazard/loan-state.js';
 import { RISKS } from '../../shared/hazard/model.js';
-import { avroType } from '../../shared/messaging/records/avro.js';
+import { avroType, recordOf } from '../../shared/messaging/records/avro.js';
 import { encodeAfter } from '../../shared/messaging/records/codec.js';
 import {
   isOlder,
@@ -27,18 +27,13 @@ interface StoredExits extends StateVersion {
   unscored: Buffer | null;
 }
 
-const fieldsOf = (types: Record<string, unknown>) => ({
-  type: 'record',
-  fields: Object.entries(types).map(([name, type]) => ({ name, type })),
-});
-
 const STORED_EXITS = avroType(
-  fieldsOf({
+  recordOf({
     eventOffset: 'long',
     referenceOffset: 'long',
     exits: [
       'null',
-      fieldsOf({
+      recordOf({
         modelVersion: ['null', 'string'],
         firstQuarter: 'int',
         prepayUnits: { type: 'array', items: 'int' },

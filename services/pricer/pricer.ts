@@ -2,6 +2,7 @@ import { WoodheadError } from '../../shared/errors.js';
 import type { Assignment, Batch } from '../../shared/messaging/bus.js';
 import type { LoanStateUpdate } from '../../shared/messaging/records/loan-state.js';
 import type { PoolPrice } from '../../shared/messaging/records/pool-price.js';
+import { rereader } from '../../shared/messaging/records/replay.js';
 import type { Reference } from '../../shared/messaging/reference.js';
 import {
   joinGroup,
@@ -79,9 +80,10 @@ class Pricer {
     this.behind.add(partition);
     await this.outputs.recall(partition, priced, signal);
     const newest = new Map<string, LoanStateUpdate>();
-    const range = { partition, fromOffset: 0, toOffset: endOffset, signal };
-    for await (const received of records.read(TOPICS.loanStates, range))
-      for (const { value } of received)
+    const range = { topic: TOPICS.loanStates.name, partition, fromOffset: 0, toOffset: endOffset, signal };
+    const decode = rereader(records, TOPICS.loanStates);
+    for await (const batch of endOffset > 0 ? records.bus.read(range) : [])
+      for (const { value } of await decode(batch))
         if (priced.admit(value)) newest.set(TOPICS.loanStates.keyOf(value), value);
     // A price must not rest on an older market than the last owner's did.
     await this.reference.settled();

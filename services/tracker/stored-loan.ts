@@ -1,5 +1,5 @@
 // A loan as the tracker's local store keeps it.
-import { avroType } from '../../shared/messaging/records/avro.js';
+import { avroType, recordOf } from '../../shared/messaging/records/avro.js';
 import { encodeAfter } from '../../shared/messaging/records/codec.js';
 import { LOAN_STATUSES, WORKOUTS } from '../../shared/mortgage/loan.js';
 import { emptyRecord, type LoanRecord } from '../../shared/mortgage/record.js';
@@ -17,15 +17,11 @@ export interface StoredLoan {
   published: { poolId: string; content: Buffer } | null;
 }
 
-const record = (fields: Record<string, unknown>) => ({
-  type: 'record',
-  fields: Object.entries(fields).map(([name, type]) => ({ name, type })),
-});
 const optional = (type: unknown) => ['null', type];
 const list = (items: unknown) => ({ type: 'array', items });
 const oneOf = (symbols: readonly string[]) => ({ type: 'enum', symbols });
 
-const TERMS = record({
+const TERMS = recordOf({
   poolId: 'string',
   noteRatePercent: 'double',
   originalBalance: 'double',
@@ -40,7 +36,7 @@ const TERMS = record({
   observedFromMonth: optional('int'),
 });
 
-const REPORT = record({
+const REPORT = recordOf({
   month: 'int',
   status: oneOf(LOAN_STATUSES),
   poolId: optional('string'),
@@ -54,19 +50,19 @@ const REPORT = record({
   bankruptcy: optional('boolean'),
 });
 
-const OPENING = record({ noteRatePercent: 'double', termMonths: 'int', poolId: 'string' });
+const OPENING = recordOf({ noteRatePercent: 'double', termMonths: 'int', poolId: 'string' });
 
 const STORED_LOAN = avroType(
-  record({
-    record: record({
+  recordOf({
+    record: recordOf({
       loanId: 'string',
-      terms: optional(record({ revision: 'long', value: TERMS })),
-      opening: optional(record({ month: 'int', revision: 'long', value: OPENING })),
-      reports: list(record({ revision: 'long', value: REPORT })),
+      terms: optional(recordOf({ revision: 'long', value: TERMS })),
+      opening: optional(recordOf({ month: 'int', revision: 'long', value: OPENING })),
+      reports: list(recordOf({ revision: 'long', value: REPORT })),
     }),
     eventOffset: 'long',
     pools: list('string'),
-    published: optional(record({ poolId: 'string', content: 'bytes' })),
+    published: optional(recordOf({ poolId: 'string', content: 'bytes' })),
   }),
 );
 

@@ -4,7 +4,7 @@ import type { MarketView } from '../market/view.js';
 import type { PoolSettings } from '../valuation/settings.js';
 import type { Batch, Follower } from './bus.js';
 import { plausibleTime } from './records/dead-letter.js';
-import { deadLetterIds } from './records/replay.js';
+import { rereader } from './records/replay.js';
 import { type ModelChange, ModelLineup } from './records/model-change.js';
 import type { PoolSetting } from './records/pool-setting.js';
 import type { Received } from './records/record-bus.js';
@@ -117,14 +117,8 @@ export function followTopic<Value>(
   topic: Topic<Value>,
   add: (received: Received<Value>[]) => void,
 ): Promise<Follower> {
-  // Every start reads the topic from its beginning, and meets again the records that were set aside before.
-  let known: Set<string> | undefined;
-  async function onBatch(batch: Batch): Promise<void> {
-    const { received, letters } = await records.decode(topic, batch);
-    if (letters.length > 0) known ??= await deadLetterIds(records, topic.name);
-    await records.setAside(letters.filter(({ id }) => !known?.has(id)));
-    add(received);
-  }
+  const decode = rereader(records, topic);
+  const onBatch = async (batch: Batch) => add(await decode(batch));
   return records.bus.follow({ topic: topic.name, from: 'start', onBatch });
 }
 

@@ -2,7 +2,11 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { withRuntime } from '../../bench/stream/servers.js';
+import { runPricer } from '../../services/cli/pipeline/services.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
 import { scratchFolder, woodhead, woodheadJson } from '../support/cli.js';
+import { valuesIn } from './fixtures.js';
 import {
   eventually,
   expectPrices,
@@ -146,4 +150,17 @@ test('the demo takes a free port, shows prices moving and leaves nothing behind'
   expect(prices).toHaveLength(4);
   expect(new Set(prices).size).toBeGreaterThan(2);
   expect(readdirSync(TMPDIR)).toEqual([]);
+});
+
+test('a loan state that a starting pricer cannot read is set aside, and only once', async () => {
+  const env = { WOODHEAD_STATE_DIR: scratchFolder(), WOODHEAD_LOG_LEVEL: 'error' };
+  for (const start of [1, 2]) {
+    const letters = await withRuntime(env, async (runtime) => {
+      const { records } = await runtime.context('test');
+      if (start === 1) await records.bus.send('loan-states', [{ key: 'A', value: Buffer.from('not Avro') }]);
+      await (await runPricer(runtime, { threads: 1 })).settled();
+      return valuesIn(records, TOPICS.deadLetters);
+    });
+    expect(letters).toMatchObject([{ source: { topic: 'loan-states', offset: 0 } }]);
+  }
 });

@@ -79,6 +79,12 @@ class Text extends avro.types.StringType {
   }
 }
 
+/** The schema of a record that needs no name, since only this program reads it. */
+export const recordOf = (fields: Record<string, unknown>) => ({
+  type: 'record',
+  fields: Object.entries(fields).map(([name, type]) => ({ name, type })),
+});
+
 export function avroType(schema: unknown): avro.Type {
   return avro.Type.forSchema(schema as avro.Schema, {
     typeHook(part, options) {

@@ -1,5 +1,5 @@
 // Reading and replaying what was set aside.
-import type { BusRecord } from '../bus.js';
+import type { Batch, BusRecord } from '../bus.js';
 import { ALL_TOPICS, TOPICS } from '../topics.js';
 import type { DeadLetter } from './dead-letter.js';
 import type { Received, RecordBus } from './record-bus.js';
@@ -38,10 +38,21 @@ async function* lettersIn(records: RecordBus, window = Infinity): AsyncGenerator
   }
 }
 
-export async function deadLetterIds(records: RecordBus, topic: string): Promise<Set<string>> {
+async function deadLetterIds(records: RecordBus, topic: string): Promise<Set<string>> {
   const ids = new Set<string>();
   for await (const { id, source } of lettersIn(records)) if (source?.topic === topic) ids.add(id);
   return ids;
+}
+
+/** Decodes batches of a topic that is read from its beginning at each start, and sets aside each bad record only once. */
+export function rereader<Value>(records: RecordBus, topic: Topic<Value>) {
+  let known: Set<string> | undefined;
+  return async (batch: Batch): Promise<Received<Value>[]> => {
+    const { received, letters } = await records.decode(topic, batch);
+    if (letters.length > 0) known ??= await deadLetterIds(records, topic.name);
+    await records.setAside(letters.filter(({ id }) => !known?.has(id)));
+    return received;
+  };
 }
 
 /** The newest dead letters, newest first, each once. */
