@@ -305,7 +305,7 @@ describe.skipIf(!hasChromium())('the pages', () => {
     await button(page, 'Roll back').click();
     await button(page.getByRole('dialog'), 'Roll back').click();
     await button(page.getByRole('dialog'), 'Try again').click();
-    await page.getByText('No published model is named "newer@').waitFor();
+    await page.getByText('No published champion is named "newer@').waitFor();
     expect((await api.get('/api/models')).champion.name).toBe('older');
   });
 
