@@ -70,7 +70,10 @@ class Fleet implements Deployment<Kind> {
     void member.process.exited.then((code) => {
       if (!this.members.delete(member) || member.isDoomed) return;
       if (code === UNAVAILABLE_EXIT_CODE) this.start(role, folder);
-      else this.problems.push(`a ${role} exited with code ${code}: ${member.process.output}`);
+      else {
+        const how = member.process.child.signalCode ?? `code ${code}`;
+        this.problems.push(`a ${role} ended with ${how}: ${member.process.output}`);
+      }
     });
     return member;
   }
