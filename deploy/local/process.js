@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -53,6 +53,10 @@ export class ServerProcess {
   /** SIGSTOP and SIGCONT make a server go silent and come back. */
   signal(name) {
     this.#child.kill(name);
+    // On a busy machine a server can answer one more request before the signal reaches it.
+    const state = () =>
+      spawnSync('ps', ['-o', 'state=', '-p', String(this.#child.pid)], { encoding: 'utf8' }).stdout;
+    while (name === 'SIGSTOP' && /^\s*[DRS]/.test(state() ?? ''));
   }
 
   /** Answers the exit code, or null if the signal ended the server. */
