@@ -9,7 +9,7 @@ import { type CashFlow, cashFlowsOf } from './valuation/cash-flows.js';
 import { compareOn, type PoolComparison, referenceOf } from './valuation/comparison.js';
 import { PricingDesk } from './valuation/desk.js';
 import type { KernelRunner } from './valuation/kernel/jobs.js';
-import { DEFAULT_PRICING, type PricingOptions, Simulators } from './valuation/options.js';
+import { type PricingOptions, Simulators } from './valuation/options.js';
 import { defaultSettingsOf, ownSettingsOf, poolsOf, type SettingsRequest } from './valuation/pool-groups.js';
 import { PricingMarket } from './valuation/pricing-market.js';
 import type { ChallengerPrice, PoolValuation, RiskMeasures } from './valuation/results.js';
@@ -71,7 +71,7 @@ async function withRequest<T>(
   const threads = request.runner ? null : new KernelPool();
   const runner = request.runner ?? (threads as KernelPool);
   try {
-    let market = new PricingMarket(runner, new Simulators({ ...DEFAULT_PRICING, ...request.options }), view);
+    let market = new PricingMarket(runner, new Simulators(request.options), view);
     if (rateShiftBp !== 0) {
       const parBp = await market.parSpreadBp(model, 'urgent');
       for (const each of [settings, ...poolSettings.values()]) if (each.oasBp === null) each.oasBp = parBp;

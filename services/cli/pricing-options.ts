@@ -17,6 +17,7 @@ import {
   type PoolSettings,
   type Strip,
   STRIPS,
+  withoutUndefined,
 } from '../../shared/valuation/settings.js';
 import { integerArgument, numberArgument } from './arguments.js';
 
@@ -137,15 +138,12 @@ export function addPricingOptions(command: Command, except: readonly string[] = 
   return command;
 }
 
-const given = <T extends object>(values: T): Partial<T> =>
-  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
-
 const speed = <Kind extends string>(kind: Kind, percent: number | undefined) =>
   percent === undefined ? undefined : { kind, percent };
 
 function settingsFrom(flags: PricingFlags): Partial<PoolSettings> {
   const { quote, strip, guaranteed, prepayDial, defaultDial, severityDial, followExperience } = flags;
-  return given({
+  return withoutUndefined({
     ...{ quote, strip, guaranteed, prepayDial, defaultDial, severityDial, followExperience },
     oasBp: flags.oas,
     servicingFeePercent: flags.servicingFee,
@@ -179,7 +177,7 @@ export async function pricingFrom(flags: PricingFlags): Promise<Pricing> {
       : (await import('../../shared/formats/settings-file.js')).loadSettings(flags.settings);
   return {
     model: await modelFrom(flags),
-    options: given({
+    options: withoutUndefined({
       paths: flags.paths && Math.ceil(flags.paths / REPLICATES) * REPLICATES,
       seed: flags.seed,
       exact: flags.exact,

@@ -5,7 +5,7 @@ import type { MarketView } from '../market/view.js';
 import { Analyst } from './analyst.js';
 import { DeskPool } from './desk-pool.js';
 import type { KernelRunner } from './kernel/jobs.js';
-import { DEFAULT_PRICING, type PricingOptions, Simulators } from './options.js';
+import { type PricingOptions, Simulators } from './options.js';
 import { PricingMarket } from './pricing-market.js';
 import { type Entry, Repricing } from './repricing.js';
 import type { PoolAnalysis, PoolValuation } from './results.js';
@@ -37,10 +37,7 @@ export class PricingDesk {
     private readonly runner: KernelRunner,
     options: Partial<PricingOptions> | Simulators = {},
   ) {
-    this.simulators =
-      options instanceof Simulators
-        ? options
-        : new Simulators({ ...DEFAULT_PRICING, ...withoutUndefined(options) });
+    this.simulators = options instanceof Simulators ? options : new Simulators(options);
   }
 
   get hasChanges(): boolean {

@@ -1,5 +1,6 @@
 import { type PathSpecification, REPLICATES } from '../rates/paths.js';
 import { DEFAULT_PATHS, RateSimulator } from '../rates/simulator.js';
+import { withoutUndefined } from './settings.js';
 
 export interface PricingOptions extends PathSpecification {
   /** Values every loan on every path, in place of the grid. */
@@ -17,10 +18,12 @@ export const mayUseGrid = (options: PricingOptions): boolean =>
 /** One simulator for each volatility that a set of options is priced at, since each keeps its random part. */
 export class Simulators {
   private readonly byScale = new Map<number, RateSimulator>();
+  readonly options: PricingOptions;
 
-  constructor(readonly options: PricingOptions) {
+  constructor(options: Partial<PricingOptions> = {}) {
+    this.options = { ...DEFAULT_PRICING, ...withoutUndefined(options) };
     // Refuses bad options now rather than at the first price.
-    this.at(options.volatilityScale);
+    this.at(this.options.volatilityScale);
   }
 
   at(volatilityScale: number): RateSimulator {

@@ -46,7 +46,7 @@ const isSameRates = (a: PricingMarket, b: PricingMarket): boolean =>
   JSON.stringify([a.todayPercent, a.rates.parYields]) === JSON.stringify([b.todayPercent, b.rates.parYields]);
 
 /** `Promise.all`, except that no work outlives the failure of another. */
-async function together<const Work extends readonly Promise<unknown>[]>(work: Work) {
+async function allEnded<const Work extends readonly Promise<unknown>[]>(work: Work) {
   await Promise.allSettled(work);
   return Promise.all(work);
 }
@@ -127,7 +127,7 @@ export class Repricing {
     const { market } = this.target;
     const isSame = market.todayPercent.every((rate, series) => rate === previous.todayPercent[series]);
     const holdings = isSame ? [] : this.priced.flatMap(({ pool }) => pool.mark?.holding ?? []);
-    await together([
+    await allEnded([
       priceHoldings(holdings, market, 'urgent'),
       this.move(() => ({ todayPercent: market.todayPercent })),
     ]);
@@ -148,7 +148,7 @@ export class Repricing {
     const sketch = (own: PricingMarket) =>
       priceHoldings(holdings, own, 'urgent', own.scenario('sketch', { precision: 'sketch' }));
 
-    const [, actual, followed] = await together([
+    const [, actual, followed] = await allEnded([
       this.mark(this.priced, 'rates', market),
       sketch(market),
       sketch(following),

@@ -265,4 +265,7 @@ test('a setting or option that is undefined keeps its default', async () => {
   expect((await desk.reprice())[0].price).toBe(expected.price);
   const settings = { prepayDial: undefined };
   expect(await pricePools(loans(5), october, { runner, options, settings })).toEqual([expected]);
+  expect(await pricePools(loans(5), october, { runner, options: { ...options, seed: undefined } })).toEqual([
+    expected,
+  ]);
 });

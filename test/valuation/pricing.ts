@@ -1,6 +1,6 @@
+import { recordsOf } from '../../bench/book/paper-book.js';
 import { trackLoans } from '../../shared/batch.js';
 import { MarketHistory } from '../../shared/market/history.js';
-import { addEvent, emptyRecord } from '../../shared/mortgage/record.js';
 import { BookSimulator, marketOf } from '../../shared/simulation/book.js';
 import { DEFAULT_LAST_MONTH } from '../../shared/simulation/specification.js';
 import { JobExecutor } from '../../shared/valuation/kernel/jobs.js';
@@ -19,10 +19,5 @@ export function simulatedBook(loans, pools, { model = undefined, vintageMonths =
     firstVintageMonth: DEFAULT_LAST_MONTH - vintageMonths,
   });
   const market = new MarketHistory(marketOf(book.spec).through(DEFAULT_LAST_MONTH)).asOf(DEFAULT_LAST_MONTH);
-  const records = [...book.events('outcomes')].map((event) => {
-    const record = emptyRecord(event.loanId);
-    addEvent(record, event);
-    return record;
-  });
-  return { market, states: trackLoans(records, market, model) };
+  return { market, states: trackLoans(recordsOf(book), market, model) };
 }

@@ -83,9 +83,7 @@ class CellFitter {
       if (!selection) break;
       const hasErrors = name === 'exact' && request.withErrors;
       levelCoefficients.reset(set.count, hasErrors ? width * (1 + REPLICATES) : width);
-      this.interpolate(selection, levelCoefficients, (term, start) =>
-        this.writeDifference(level, term, start),
-      );
+      this.interpolate(level, selection);
       totals.addColumnsOf(levelCoefficients);
     }
     return {
@@ -95,11 +93,7 @@ class CellFitter {
   }
 
   /** Each used term's coefficients: its node's values, less what the terms below it give there. */
-  private interpolate(
-    selection: Selection,
-    rows: Rows,
-    writeValues: (term: number, start: number) => void,
-  ): void {
+  private interpolate(level: number, selection: Selection): void {
     const { gauge, spreadsBp } = this.request;
     const { order, stepStarts, stepTerms, stepWeights } = this.lattice;
     const { costs } = this.set;
@@ -113,17 +107,18 @@ class CellFitter {
         expected += sizes[stepTerms[step]] * stepWeights[step];
       sizes[term] = expected;
       if (costs[term] > selection.cost && expected < selection.tolerance) continue;
-      const start = rows.add(term);
-      writeValues(term, start);
-      this.subtractLowerTerms(term, rows);
+      const start = levelCoefficients.add(term);
+      this.writeDifference(level, term, start);
+      this.subtractLowerTerms(term);
       sizes[term] = Math.max(
-        Math.abs(worth(gauge, rows.values, start + gauged)),
+        Math.abs(worth(gauge, levelCoefficients.values, start + gauged)),
         Math.min(CARRIED_SHARE * expected, CARRIED_LIMIT),
       );
     }
   }
 
-  private subtractLowerTerms(term: number, { values, starts, width }: Rows): void {
+  private subtractLowerTerms(term: number): void {
+    const { values, starts, width } = levelCoefficients;
     const { degrees, stepStarts, stepAxes, belowStarts, belowTerms } = this.lattice;
     const [firstStep, endStep, to] = [stepStarts[term], stepStarts[term + 1], starts[term]];
     for (let i = belowStarts[term], end = belowStarts[term + 1]; i < end; i++) {

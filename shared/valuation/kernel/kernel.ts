@@ -88,10 +88,6 @@ export class Kernel {
     this.doubles = new Float64Array(this.wasm.memory.buffer);
   }
 
-  get laneCount(): number {
-    return this.paths.lanes;
-  }
-
   use(paths: PackedPaths, assumptions: Assumptions): this {
     if (this.paths?.id !== paths.id) this.load(paths);
     this.assumptions = assumptions;

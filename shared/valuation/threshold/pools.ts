@@ -2,7 +2,7 @@ import type { LoanState } from '../../hazard/loan-state.js';
 import type { MarketView } from '../../market/view.js';
 import { formatMonth } from '../../mortgage/calendar.js';
 import { standardErrorOf } from '../estimate.js';
-import { DEFAULT_PRICING, type PricingOptions, Simulators } from '../options.js';
+import { type PricingOptions, Simulators } from '../options.js';
 import { poolsOf, type SettingsRequest } from '../pool-groups.js';
 import { rounded } from '../pool-totals.js';
 import { PRICE_DECIMALS } from '../repricing.js';
@@ -45,7 +45,7 @@ export async function priceThresholdPools(
   model: ThresholdModel,
   { options, rateShiftBp = 0, ...request }: ThresholdRequest = {},
 ): Promise<ThresholdValuation[]> {
-  const simulators = new Simulators({ ...DEFAULT_PRICING, ...options });
+  const simulators = new Simulators(options);
   const today = new ThresholdPricer(model, market, simulators);
   const pricer =
     rateShiftBp === 0 ? today : new ThresholdPricer(model, market.withRatesShifted(rateShiftBp), simulators);
