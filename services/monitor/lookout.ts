@@ -6,6 +6,7 @@ import type { Watched, WatchedPool } from '../../shared/alerts/reading.js';
 import { takeReadings } from '../../shared/alerts/readings.js';
 import { RuleBook } from '../../shared/alerts/rules.js';
 import { WoodheadError } from '../../shared/errors.js';
+import { marketTimeOf } from '../../shared/market/view.js';
 import type { AlertAction } from '../../shared/messaging/records/alert.js';
 import type { ReferenceData } from '../../shared/messaging/reference.js';
 import { originalFaceOf } from '../../shared/portfolio/book.js';
@@ -18,10 +19,10 @@ function marketStandingOf({ market, marketSentAtMs }: ReferenceData): MarketStan
 }
 
 /** As a price gives it. Null while none can be made, as when one series ends before the other begins. */
-function marketTimeOf(reference: ReferenceData): string | null {
+function currentMarketTime(reference: ReferenceData): string | null {
   try {
     const rates = reference.view()?.rates();
-    return rates ? [rates.mortgageDate, rates.curveDate].sort()[1] : null;
+    return rates ? marketTimeOf(rates) : null;
   } catch (error) {
     if (error instanceof WoodheadError && error.code === 'market') return null;
     throw error;
@@ -80,7 +81,7 @@ export class Lookout {
       market,
       nowMs,
     });
-    this.board.review(readings, { nowMs, marketTime: marketTimeOf(this.reference), calmSinceMs });
+    this.board.review(readings, { nowMs, marketTime: currentMarketTime(this.reference), calmSinceMs });
   }
 
   private establishPools(

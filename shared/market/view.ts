@@ -26,6 +26,10 @@ export interface RateSnapshot {
   parYields: ParYield[];
 }
 
+/** The newer of the two dates. */
+export const marketTimeOf = ({ mortgageDate, curveDate }: RateSnapshot): string =>
+  mortgageDate > curveDate ? mortgageDate : curveDate;
+
 /** One region's quarterly series, each carried forward from its last observation. */
 export interface RegionalEconomy {
   unemployment: QuarterlyValues;

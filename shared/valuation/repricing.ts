@@ -1,6 +1,6 @@
 import { compile } from '../hazard/compiled.js';
 import type { HazardModel } from '../hazard/model.js';
-import type { MarketView } from '../market/view.js';
+import { marketTimeOf, type MarketView } from '../market/view.js';
 import { formatMonth, lastQuarterEndedBy, type Quarter } from '../mortgage/calendar.js';
 import { withExperience } from './experience.js';
 import { applyEventsFirst, commitChanges, type DeskPool, type LoanChanges } from './desk-pool.js';
@@ -237,7 +237,7 @@ export class Repricing {
   ): PoolValuation {
     const { market, model } = this.target;
     const { rateModel, volatilityScale, paths, seed } = market.simulators.options;
-    const { mortgageDate, curveDate, mortgage30Percent } = market.rates;
+    const { mortgage30Percent } = market.rates;
     const { poolId, mark, explanation } = pool;
     const projection = projectionOf(pool);
     return {
@@ -251,7 +251,7 @@ export class Repricing {
       quoteOasBp: quoteOasBp === null ? null : rounded(quoteOasBp, 4),
       ...projection.totals.describe(),
       asOf: formatMonth(market.view.asOfMonth),
-      marketTime: mortgageDate > curveDate ? mortgageDate : curveDate,
+      marketTime: marketTimeOf(market.rates),
       mortgageRatePercent: mortgage30Percent,
       tenYearYieldPercent: rounded(market.tenYearYieldPercent, 6),
       model: model.name,
